@@ -1,0 +1,14 @@
+// Brings the all-in-one package up to date after a package, entry point or dependency changes.
+import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { dirname } from 'node:path'
+import { outdatedFiles } from './lib/all-in-one.js'
+import { repositoryRoot } from './lib/workspaces.js'
+
+for (const [file, content] of outdatedFiles(repositoryRoot)) {
+  if (content === undefined) {
+    rmSync(file)
+  } else {
+    mkdirSync(dirname(file), { recursive: true })
+    writeFileSync(file, content)
+  }
+}

@@ -1,0 +1,27 @@
+import { defineConfig } from 'vitest/config'
+import { readWorkspaces } from './.ci/lib/workspaces.js'
+
+// Tests run on the source of every package, so that they need no build and coverage maps to it.
+const alias = readWorkspaces().flatMap(({ entries }) =>
+  entries.map(({ specifier, source }) => ({
+    find: new RegExp(`^${specifier}$`),
+    replacement: source,
+  })),
+)
+
+export default defineConfig({
+  resolve: { alias },
+  test: {
+    include: ['packages/*/*/src/**/*.test.ts', '.ci/*.test.ts'],
+    execArgv: ['--expose-gc'],
+    // These only end a test that hangs; no test asserts a speed.
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+    expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 10 } },
+    setupFiles: ['.ci/lib/seed-properties.js'],
+    coverage: {
+      include: ['packages/*/*/src/**/*.ts'],
+      exclude: ['**/test-support/**', 'packages/interfaces/**'],
+    },
+  },
+})
