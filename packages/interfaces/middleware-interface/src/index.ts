@@ -1,0 +1,57 @@
+import type { HandlerInterface } from '@tenon/handler-interface'
+import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+
+/**
+ * One layer around a handler. It sees the request on its way in and the response on its way out.
+ *
+ * @example
+ * ```ts
+ * const poweredBy: MiddlewareInterface = {
+ *   process: async (request, next) => (await next.handle(request)).withHeader('X-Team', 'web'),
+ * }
+ * ```
+ */
+export interface MiddlewareInterface {
+  /**
+   * Answers a request, by itself or with the help of `next`.
+   *
+   * The caller may call it for many requests at once, as a method only, and with another `next`
+   * each time. It must expect a throw as well as a rejection.
+   *
+   * The implementer may call `next` never, once or several times, with the request or a copy of it,
+   * and `next` may return, throw or reject. It accepts any implementation of the messages, keeps
+   * concurrent requests apart, hands values inward as attributes, and cancels the streamed body of
+   * any response that it does not return.
+   */
+  process(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface>
+
+  /** What a pipeline lists it as, and what other entries can be placed before or after. */
+  readonly name?: string
+
+  /** Checks the middleware's set-up at start-up, as `HandlerInterface.prepare` does. */
+  prepare?(): void
+}
+
+/**
+ * A middleware that finds its own place, wherever the user adds it.
+ *
+ * The implementer gives a priority only to what is safe in any order. Whatever can answer with
+ * protected content, such as a cache or a file server, keeps 0, so that it never jumps ahead of
+ * authentication.
+ */
+export interface PrioritizedMiddlewareInterface extends MiddlewareInterface {
+  /**
+   * Higher is further out. The default is 0, and ties keep the order in which they were added. It is
+   * a finite number that never changes.
+   *
+   * Tenon's own: trust-proxy 700, response-time 600, request-log 500, cors 400,
+   * security-headers 300, compress 200, error-handler 100.
+   */
+  readonly priority: number
+}
+
+/** The `process` method as a plain function, for the many places that take either. */
+export type MiddlewareFunction = (
+  request: RequestInterface,
+  next: HandlerInterface,
+) => Awaitable<ResponseInterface>

@@ -1,0 +1,2 @@
+export type { Counter, KeyValueStore } from './key-value-store.ts'
+export type { CacheEntry, CacheTiming, Store } from './store.ts'
