@@ -1,0 +1,110 @@
+/**
+ * What an option may be: a kind of value, a number in a range, one of some values, or an object with
+ * certain methods. A list of rules allows what any of them allows. `undefined` always passes.
+ */
+export type OptionRule =
+  | 'string'
+  | 'boolean'
+  | 'function'
+  | 'array'
+  | 'object'
+  | 'unchecked'
+  | { readonly min: number; readonly max?: number; readonly integer?: boolean }
+  | { readonly oneOf: readonly unknown[] }
+  | { readonly methods: readonly string[] }
+  | readonly OptionRule[]
+
+const isList = (rule: OptionRule): rule is readonly OptionRule[] => Array.isArray(rule)
+
+function allows(rule: OptionRule, value: unknown): boolean {
+  if (rule === 'unchecked') return true
+  if (rule === 'array') return Array.isArray(value)
+  if (rule === 'object') return typeof value === 'object' && value !== null && !Array.isArray(value)
+  if (typeof rule === 'string') return typeof value === rule
+  if (isList(rule)) return rule.some((choice) => allows(choice, value))
+  if ('oneOf' in rule) return rule.oneOf.includes(value)
+  if ('methods' in rule) {
+    return rule.methods.every((method) => typeof Reflect.get(Object(value), method) === 'function')
+  }
+  if (typeof value !== 'number' || (rule.integer && !Number.isInteger(value))) return false
+  return value >= rule.min && value <= (rule.max ?? Infinity)
+}
+
+function describeRule(rule: OptionRule): string {
+  if (typeof rule === 'string') return `${/^[aeiou]/.test(rule) ? 'an' : 'a'} ${rule}`
+  if (isList(rule)) return rule.map(describeRule).join(', or ')
+  if ('oneOf' in rule) return rule.oneOf.map(describeValue).join(' or ')
+  if ('methods' in rule)
+    return `an object with ${rule.methods.map((name) => `${name}()`).join(', ')}`
+  const range = rule.max === undefined ? 'up' : `to ${rule.max}`
+  return `a ${rule.integer ? 'whole ' : ''}number from ${rule.min} ${range}`
+}
+
+function describeValue(value: unknown): string {
+  if (typeof value === 'string') return JSON.stringify(value)
+  if (typeof value === 'function') return 'a function'
+  if (typeof value !== 'object' || value === null) return String(value)
+  return value instanceof Promise
+    ? 'a promise; await it'
+    : Array.isArray(value)
+      ? 'an array'
+      : 'an object'
+}
+
+function editDistance(from: string, to: string): number {
+  let row = Array.from({ length: to.length + 1 }, (_, index) => index)
+  for (let down = 0; down < from.length; down++) {
+    const above = row
+    row = [down + 1]
+    for (let across = 0; across < to.length; across++) {
+      const replace = above[across]! + (from[down] === to[across] ? 0 : 1)
+      row.push(Math.min(replace, above[across + 1]! + 1, row[across]! + 1))
+    }
+  }
+  return row.at(-1)!
+}
+
+/** The end of a message about an unknown name: the nearest known one, or else up to 20 of them. */
+export function suggestName(name: string, known: Iterable<string>): string {
+  const names = [...new Set(known)]
+  const typed = name.slice(0, 100).toLowerCase()
+  let nearest: string | undefined
+  let shortest = Math.max(2, typed.length / 3) + 1
+  for (const candidate of names) {
+    const distance = editDistance(typed, candidate.toLowerCase())
+    if (distance < shortest) [nearest, shortest] = [candidate, distance]
+  }
+  if (nearest !== undefined) return `did you mean "${nearest}"?`
+  if (names.length === 0) return 'there are none'
+  return `known are ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : ''}`
+}
+
+/**
+ * Throws a `TypeError` with the fix in it for an option that is unknown or breaks its rule. The
+ * message shows a wrong value, so check a secret by other means.
+ *
+ * @example
+ * ```ts
+ * checkOptions('cors', options, { credentials: 'boolean', maxAge: { min: 0, integer: true } })
+ * ```
+ */
+export function checkOptions<Options extends object>(
+  owner: string,
+  options: Options,
+  rules: { readonly [Name in keyof Options]-?: OptionRule },
+): void {
+  if (!allows('object', options)) {
+    throw new TypeError(`${owner}: the options must be an object; got ${describeValue(options)}`)
+  }
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.hasOwn(rules, name)) {
+      const hint = suggestName(name, Object.keys(rules))
+      throw new TypeError(`${owner}: there is no option "${name}"; ${hint}`)
+    }
+    const rule = rules[name as keyof Options]
+    if (value !== undefined && !allows(rule, value)) {
+      const expected = describeRule(rule)
+      throw new TypeError(`${owner}: "${name}" must be ${expected}; got ${describeValue(value)}`)
+    }
+  }
+}

@@ -1,0 +1,63 @@
+import type { HttpErrorInterface } from '@tenon/message-interface'
+
+const maxCauses = 32
+
+export function isErrorStatus(status: unknown): boolean {
+  return typeof status === 'number' && Number.isInteger(status) && status >= 400 && status <= 599
+}
+
+/** Whether a thrown value has the shape of an `HttpErrorInterface`. Never throws. */
+export function isHttpError(value: unknown): value is HttpErrorInterface {
+  if (typeof value !== 'object' || value === null) return false
+  try {
+    const { status, message, expose, headers } = value as Partial<HttpErrorInterface>
+    if (!isErrorStatus(status) || typeof message !== 'string') return false
+    // An HTTP client's error describes another server's answer, which must not become ours.
+    const fromClient = 'response' in value || (headers !== undefined && isNativeHeaders(headers))
+    return typeof expose === 'boolean' || !fromClient
+  } catch {
+    return false
+  }
+}
+
+function isNativeHeaders(value: unknown): boolean {
+  return Object.prototype.toString.call(value) === '[object Headers]'
+}
+
+/** A thrown value, its `cause`, that one's `cause` and so on: at most 32, each once. Never throws. */
+export function causeChain(thrown: unknown): unknown[] {
+  const chain = [thrown]
+  try {
+    let cause = causeOf(thrown)
+    while (cause !== undefined && chain.length < maxCauses && !chain.includes(cause)) {
+      chain.push(cause)
+      cause = causeOf(cause)
+    }
+  } catch {
+    // A getter threw, so the chain ends here.
+  }
+  return chain
+}
+
+function causeOf(value: unknown): unknown {
+  return (value as { cause?: unknown } | null | undefined)?.cause
+}
+
+/** The thrown value if it is an HTTP error, or else the first among its causes. */
+export function findHttpError(thrown: unknown): HttpErrorInterface | undefined {
+  return causeChain(thrown).find(isHttpError)
+}
+
+/**
+ * Whether a thrown value only says that the client has left: `signal` has aborted, and the value or
+ * one of its causes is the signal's reason or an `AbortError`. That is routine, and not logged.
+ */
+export function isDisconnect(thrown: unknown, signal: AbortSignal): boolean {
+  const isAbort = (cause: unknown): boolean =>
+    cause === signal.reason || (cause as Partial<Error> | null | undefined)?.name === 'AbortError'
+  try {
+    return signal.aborted && causeChain(thrown).some(isAbort)
+  } catch {
+    return false
+  }
+}

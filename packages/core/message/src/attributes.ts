@@ -1,0 +1,79 @@
+import type { LoggerInterface } from '@tenon/logger-interface'
+import type { AttributeKey, RequestInterface } from '@tenon/message-interface'
+
+/**
+ * A new key for an attribute of type `T`. The description shows in error messages.
+ *
+ * @example
+ * ```ts
+ * const tenantKey = attributeKey<string>('tenant')
+ * app.use((request, next) => next.handle(request.withAttribute(tenantKey, 'acme')))
+ * app.get('/', (request) => requireAttribute(request, tenantKey))
+ * ```
+ */
+export function attributeKey<T>(description: string): AttributeKey<T> {
+  return Symbol(description)
+}
+
+/** The attribute's value. Throws an error that names the key if nothing has set it. */
+export function requireAttribute<T>(request: RequestInterface, key: AttributeKey<T>): T {
+  const value = request.attribute(key)
+  if (value !== undefined) return value
+  throw new Error(
+    `The request has no "${key.description}" attribute; add the middleware that sets it further out`,
+  )
+}
+
+/** The logger of this request. Whatever logs about a request prefers it to a logger of its own. */
+export const loggerKey: AttributeKey<LoggerInterface> = Symbol.for('tenon.logger')
+
+/** The route that a router chose. */
+export interface MatchedRoute {
+  /** Its name, if it has one. */
+  readonly name: string | undefined
+  /** Its pattern, with the prefixes of its groups and mounts. */
+  readonly pattern: string
+  /** The decoded values of the pattern's parameters. */
+  readonly params: Readonly<Record<string, string | undefined>>
+}
+
+/** The matched route, set by the router for group middleware, route middleware and the handler. */
+export const routeKey: AttributeKey<MatchedRoute> = Symbol.for('tenon.route')
+
+/**
+ * A function that the router calls with the matched route. Attributes only travel inward, so this
+ * is how a middleware outside the router learns the route. Whoever replaces one calls it too.
+ */
+export const routeListenerKey: AttributeKey<(route: MatchedRoute) => void> =
+  Symbol.for('tenon.routeListener')
+
+/** What `/about/` means where `/about` is known: the same, nothing, or a redirect to it. */
+export type TrailingSlash = 'ignore' | 'strict' | 'redirect'
+
+/** Where a mounted handler stands. Its request's `path` is what follows `basePath`. */
+export interface Mount {
+  /** What all enclosing mounts took off the path, still encoded and with no slash at its end. */
+  readonly basePath: string
+  /** The path before any mount changed it. It tells `/docs` from `/docs/`. */
+  readonly originalPath: string
+  /** The policy that the mounted handler should follow, unless it was given one of its own. */
+  readonly trailingSlash: TrailingSlash
+}
+
+/** Set by whatever mounts a handler under a prefix. */
+export const mountKey: AttributeKey<Mount> = Symbol.for('tenon.mount')
+
+/** Values and functions that every template rendered for a request can use, by name. */
+export type TemplateHelpers = Readonly<Record<string, unknown>>
+
+/** The request's template helpers. Add to them with {@link withTemplateHelpers}. */
+export const templateHelpersKey: AttributeKey<TemplateHelpers> = Symbol.for('tenon.templateHelpers')
+
+/** The request with these template helpers beside the ones it has. */
+export function withTemplateHelpers(
+  request: RequestInterface,
+  helpers: TemplateHelpers,
+): RequestInterface {
+  const present = request.attribute(templateHelpersKey)
+  return request.withAttribute(templateHelpersKey, present ? { ...present, ...helpers } : helpers)
+}

@@ -1,0 +1,103 @@
+import { HttpError } from '@tenon/errors'
+import type { Body, BodySource } from '@tenon/message-interface'
+import { type Bytes, encodeText, joinBytes } from './bytes.ts'
+
+export const defaultBodyLimit = 1024 * 1024
+
+export function checkLimit(limit: number): number {
+  if (typeof limit === 'number' && limit >= 0) return limit
+  throw new RangeError(
+    `A body limit is a number of bytes, such as 10 * 1024 * 1024; got ${JSON.stringify(limit)}`,
+  )
+}
+
+/**
+ * The body that all copies of a request share. It keeps what it has read, so that the body can be
+ * read again, with a higher limit too, or be streamed from its start.
+ */
+export class BodyBuffer {
+  readonly #original: Body
+  #whole: Bytes | undefined
+  #chunks: Uint8Array[] = []
+  #size = 0
+  #iterator: AsyncIterator<Uint8Array> | undefined
+  /** The read under way. A failed one stays, so that every later reader fails in the same way. */
+  #pulling: Promise<void> | undefined
+  #view: BodySource | undefined
+  #streamed = false
+
+  constructor(body: Body) {
+    this.#original = body
+  }
+
+  get body(): Body {
+    const body = this.#original
+    if (body === null || typeof body === 'string' || ArrayBuffer.isView(body)) return body
+    return this.#whole ?? (this.#view ??= this.#createView(body))
+  }
+
+  async read(limit: number): Promise<Bytes> {
+    checkLimit(limit)
+    const body = this.#original
+    if (body === null) this.#whole ??= new Uint8Array(0)
+    else if (typeof body === 'string') this.#whole ??= encodeText(body)
+    else if (ArrayBuffer.isView(body)) this.#whole ??= body as Bytes
+    else {
+      while (this.#whole === undefined && Math.max(body.size ?? 0, this.#size) <= limit) {
+        this.#refuseIfStreamed()
+        await (this.#pulling ??= this.#pull(body))
+      }
+    }
+    if (this.#whole !== undefined && this.#whole.length <= limit) return this.#whole
+    throw new HttpError(413, `The body is larger than the limit of ${limit} bytes`)
+  }
+
+  async #pull(source: BodySource): Promise<void> {
+    const { done, value } = await (this.#iterator ??= source[Symbol.asyncIterator]()).next()
+    this.#pulling = undefined
+    if (done) {
+      this.#whole = joinBytes(this.#chunks, this.#size)
+      this.#chunks = []
+    } else {
+      this.#chunks.push(value)
+      this.#size += value.length
+    }
+  }
+
+  #refuseIfStreamed(): void {
+    if (!this.#streamed) return
+    throw new TypeError(
+      'The body was already streamed or cancelled through request.body; call request.bytes() first to read it twice',
+    )
+  }
+
+  #createView(source: BodySource): BodySource {
+    return {
+      size: source.size,
+      [Symbol.asyncIterator]: () => this.#stream(source),
+      cancel: (reason) => {
+        this.#streamed = true
+        return source.cancel(reason)
+      },
+    }
+  }
+
+  async *#stream(source: BodySource): AsyncGenerator<Uint8Array> {
+    // A buffered read that began first gets to finish.
+    while (this.#pulling !== undefined) await this.#pulling
+    if (this.#whole !== undefined) return yield this.#whole
+    this.#refuseIfStreamed()
+    this.#streamed = true
+    const iterator = (this.#iterator ??= source[Symbol.asyncIterator]())
+    let ended = false
+    try {
+      yield* this.#chunks.splice(0)
+      for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
+        yield next.value
+      }
+      ended = true
+    } finally {
+      if (!ended) await source.cancel()
+    }
+  }
+}

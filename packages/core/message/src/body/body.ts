@@ -1,0 +1,49 @@
+import type { Body, BodySource } from '@tenon/message-interface'
+import { BodyBuffer } from './body-buffer.ts'
+import { encodeText, isBytes } from './bytes.ts'
+
+/** Whether a body is a stream, which can be read once and must be read or cancelled. */
+export function isBodySource(body: Body): body is BodySource {
+  return typeof body === 'object' && body !== null && !ArrayBuffer.isView(body)
+}
+
+export function checkBody(body: Body): Body {
+  if (typeof body === 'string' || body === null || isBytes(body)) return body
+  const source = body as Partial<BodySource> | undefined
+  if (source?.[Symbol.asyncIterator] && source.cancel && !('getReader' in source)) return body
+  // A web stream has the right members, but cannot be cancelled from outside while it is read.
+  throw new TypeError(
+    'A body is null, a string, a Uint8Array or a BodySource; use toBodySource() for a stream, and json() for data',
+  )
+}
+
+/** A body's length in bytes, or `undefined` for a stream that does not know it. */
+export function bodySize(body: Body): number | undefined {
+  if (body === null) return 0
+  if (typeof body === 'string') return encodeText(body).length
+  return isBodySource(body) ? body.size : body.length
+}
+
+/** Lets go of a body that will not be read. Takes any body, and neither waits nor throws. */
+export function cancelBody(body: Body, reason?: unknown): void {
+  if (!isBodySource(body)) return
+  // Nobody wants this body any more, so nobody needs to hear that it failed to close.
+  const cancel = async (): Promise<void> => body.cancel(reason)
+  cancel().catch(() => {})
+}
+
+/**
+ * Any body as bytes. One over `limit` (none by default) is cancelled, and rejects with a 413. For a
+ * request prefer `request.bytes()`, which can be called again.
+ */
+export async function readBody(
+  body: Body,
+  { limit = Infinity }: { readonly limit?: number | undefined } = {},
+): Promise<Uint8Array<ArrayBuffer>> {
+  try {
+    return await new BodyBuffer(body).read(limit)
+  } catch (error) {
+    cancelBody(body, error)
+    throw error
+  }
+}

@@ -1,0 +1,23 @@
+export type Bytes = Uint8Array<ArrayBuffer>
+
+const encoder = /* @__PURE__ */ new TextEncoder()
+
+export function encodeText(text: string): Bytes {
+  return encoder.encode(text)
+}
+
+// By tag and not by class: bytes may come from another realm, as in a test runner's sandbox.
+export function isBytes(value: unknown): value is Uint8Array {
+  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array'
+}
+
+export function joinBytes(chunks: readonly Uint8Array[], size: number): Bytes {
+  if (chunks.length === 1) return chunks[0] as Bytes
+  const joined = new Uint8Array(size)
+  let offset = 0
+  for (const chunk of chunks) {
+    joined.set(chunk, offset)
+    offset += chunk.length
+  }
+  return joined
+}

@@ -1,0 +1,70 @@
+import type { ResponseInterface } from '@tenon/message-interface'
+import { typedResponse } from './response/response.ts'
+
+// A symbol, so that parsed JSON can never pose as markup.
+const markupKey = Symbol.for('tenon.markup')
+
+export const htmlHeaders: readonly string[] = ['content-type', 'text/html; charset=utf-8']
+
+/** Markup that is safe to send. The `html` tag puts it into other markup without escaping it. */
+export interface HtmlFragment {
+  /** The markup. */
+  toString(): string
+  /** The markup as a 200 response, which is why a route can return a fragment. */
+  toResponse(): ResponseInterface
+}
+
+class Fragment implements HtmlFragment {
+  readonly [markupKey]: string
+
+  constructor(markup: string) {
+    this[markupKey] = markup
+  }
+
+  toString(): string {
+    return this[markupKey]
+  }
+
+  toResponse(): ResponseInterface {
+    return typedResponse(this[markupKey], htmlHeaders, undefined)
+  }
+}
+
+const entities: Readonly<Record<string, string>> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&quot;',
+  "'": '&#39;',
+}
+
+/** Text made safe for an element's content or a quoted attribute. */
+export function escapeHtml(text: string): string {
+  return text.replaceAll(/[&<>"']/g, (character) => entities[character] ?? character)
+}
+
+/** Marks markup as safe, so that the `html` tag leaves it alone. Never give it a user's text. */
+export function rawHtml(markup: string): HtmlFragment {
+  return new Fragment(markup)
+}
+
+function render(value: unknown): string {
+  if (value === null || value === undefined || value === false) return ''
+  if (typeof value === 'object') {
+    if (markupKey in value) return String(value[markupKey])
+    if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, render).join('')
+    if ('then' in value && typeof value.then === 'function') {
+      throw new TypeError('A promise was put into an html template; await it first')
+    }
+  }
+  // oxlint-disable-next-line typescript/no-base-to-string -- as a template literal would
+  return escapeHtml(String(value))
+}
+
+export function fillTemplate(strings: TemplateStringsArray, values: unknown[]): HtmlFragment {
+  let markup = ''
+  for (let index = 0; index < strings.length; index++) {
+    markup += (strings[index] ?? strings.raw[index] ?? '') + render(values[index])
+  }
+  return new Fragment(markup)
+}

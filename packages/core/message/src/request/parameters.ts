@@ -1,0 +1,80 @@
+import type { ParametersInput, ParametersInterface } from '@tenon/message-interface'
+import { percentEncode } from '../percent-encode.ts'
+
+type Pair = [string, string]
+
+/** Not `URLSearchParams` itself, whose `set` would change a request for all of its copies. */
+class ParameterList implements ParametersInterface {
+  readonly #pairs: readonly Pair[]
+
+  constructor(pairs: readonly Pair[]) {
+    this.#pairs = pairs
+  }
+
+  get(name: string): string | null {
+    return this.#pairs.find(([own]) => own === name)?.[1] ?? null
+  }
+
+  getAll(name: string): string[] {
+    return this.#pairs.filter(([own]) => own === name).map(([, value]) => value)
+  }
+
+  has(name: string): boolean {
+    return this.get(name) !== null
+  }
+
+  *[Symbol.iterator](): Iterator<Pair> {
+    for (const [name, value] of this.#pairs) yield [name, value]
+  }
+
+  toString(): string {
+    return formatQuery(this.#pairs)
+  }
+}
+
+function toPairs(input: ParametersInput): Pair[] {
+  if (Symbol.iterator in input) return Array.from(input, ([name, value]) => [name, value])
+  return Object.entries(input).flatMap(([name, values]) =>
+    [values ?? []].flat().map((value): Pair => [name, String(value)]),
+  )
+}
+
+export function parseQuery(search: string): ParametersInterface {
+  return new ParameterList([...new URLSearchParams(search)])
+}
+
+export function formatQuery(input: ParametersInput): string {
+  return new URLSearchParams(toPairs(input)).toString()
+}
+
+function decodeCookie(sent: string): string {
+  const value = /^".*"$/.test(sent) ? sent.slice(1, -1) : sent
+  try {
+    return decodeURIComponent(value)
+  } catch {
+    return value
+  }
+}
+
+/** Not the `cookie` package's parser, which keeps one value of each name. */
+export function parseCookies(header: string | null): ParametersInterface {
+  const pairs: Pair[] = []
+  for (const cookie of header?.split(';') ?? []) {
+    const equals = cookie.indexOf('=')
+    if (equals === -1) continue
+    pairs.push([cookie.slice(0, equals).trim(), decodeCookie(cookie.slice(equals + 1).trim())])
+  }
+  return new ParameterList(pairs)
+}
+
+/** The lines of a `Cookie` header: one, or none for no cookies. */
+export function formatCookies(input: ParametersInput): string[] {
+  const cookies = toPairs(input).map(([name, value]) => {
+    // Wider than a token, because browsers send names such as `cart[0]`.
+    if (/[;=]/.test(name)) {
+      throw new TypeError(`${JSON.stringify(name)} is not a cookie name; it cannot hold ; or =`)
+    }
+    return `${name}=${percentEncode(value)}`
+  })
+  return cookies.length === 0 ? [] : [cookies.join('; ')]
+}

@@ -1,0 +1,85 @@
+import { HttpError } from '@tenon/errors'
+import type {
+  Body,
+  ContextInterface,
+  HeadersInterface,
+  RequestInterface,
+} from '@tenon/message-interface'
+import { BodyBuffer, defaultBodyLimit } from '../body/body-buffer.ts'
+import { TenonRequest } from './request.ts'
+import { normalisePath, Target } from './target.ts'
+
+/** A request as it came off the wire. */
+export interface ReceivedRequest {
+  /** The method, in upper case. */
+  readonly method: string
+  /** The `Host` header or the `:authority`. */
+  readonly host: string
+  /** The path and query, or an absolute URL, whose host then counts. One character is one byte. */
+  readonly target: string
+  /** The headers. */
+  readonly headers: HeadersInterface
+  /** The body. */
+  readonly body: Body
+  /** The connection. Its `secure` decides the URL's scheme. */
+  readonly context: ContextInterface
+}
+
+const hostSyntax = /^(?:[\w.~-]+|\[[\da-f:.]+\])(?::\d*)?$/i
+const absoluteForm = /^https?:\/\/([^/?#]*)(.*)$/is
+const unusualInTarget = /[^!"$-~]/
+
+const noBody = /* @__PURE__ */ new BodyBuffer(null)
+
+// Most servers hear one host, so this spares nearly every request a URL parse.
+let last: { host: string; secure: boolean; origin: string } | undefined
+
+function originOf(host: string, secure: boolean): string {
+  if (last?.host === host && last.secure === secure) return last.origin
+  const url = `${secure ? 'https' : 'http'}://${host}`
+  if (!hostSyntax.test(host) || !URL.canParse(url)) {
+    throw new HttpError(400, 'The Host header is not a host name with an optional port')
+  }
+  last = { host, secure, origin: new URL(url).origin }
+  return last.origin
+}
+
+/** Some clients send UTF-8 in a URL as it is; that means the same as its escapes. */
+function escapeRawBytes(target: string): string {
+  return target.replaceAll(/[^!"$-~]/g, (character) => {
+    const byte = character.charCodeAt(0)
+    if (byte >= 0x80 && byte <= 0xff) return `%${byte.toString(16).toUpperCase()}`
+    throw new HttpError(400, 'The request target holds a space, a # or a control character')
+  })
+}
+
+function targetOf(host: string, sent: string, secure: boolean): Target {
+  if (!sent.startsWith('/')) {
+    const [, ownHost, rest = ''] = absoluteForm.exec(sent) ?? []
+    if (ownHost === undefined) throw new HttpError(400, 'The request target is not a path or a URL')
+    return targetOf(ownHost, rest.startsWith('/') ? rest : `/${rest}`, secure)
+  }
+  const origin = originOf(host, secure)
+  const target = unusualInTarget.test(sent) ? escapeRawBytes(sent) : sent
+  const mark = target.indexOf('?')
+  return mark === -1
+    ? new Target(origin, normalisePath(target), '')
+    : new Target(origin, normalisePath(target.slice(0, mark)), target.slice(mark))
+}
+
+/**
+ * For adapters: a request from what an HTTP parser read. Throws a 400 for a malformed host or
+ * target. A broken escape in the path is not its concern: the pipeline answers that.
+ */
+export function receivedRequest(received: ReceivedRequest): RequestInterface {
+  const { method, host, target, headers, body, context } = received
+  return new TenonRequest({
+    method,
+    target: targetOf(host, target, context.secure),
+    headers,
+    buffer: body === null ? noBody : new BodyBuffer(body),
+    bodyLimit: defaultBodyLimit,
+    context,
+    cookies: undefined,
+  })
+}

@@ -1,0 +1,64 @@
+import { isDisconnect, logError } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { loggerKey } from '../attributes.ts'
+import { isPromise } from '../awaitable.ts'
+import { errorResponse } from './error-response.ts'
+import { empty } from './responses.ts'
+import { expectResponse } from './to-response.ts'
+
+const source = 'A handler or an async middleware'
+
+/**
+ * Calls a handler, and turns to `recover` if it throws, rejects or gives something that is no
+ * response. Synchronous whenever the handler is.
+ */
+export function handleOrRecover(
+  handler: HandlerInterface,
+  request: RequestInterface,
+  recover: (thrown: unknown, request: RequestInterface) => Awaitable<ResponseInterface>,
+): Awaitable<ResponseInterface> {
+  let result: Awaitable<ResponseInterface>
+  try {
+    result = handler.handle(request)
+    if (!isPromise(result)) return expectResponse(result, source)
+  } catch (thrown) {
+    return recover(thrown, request)
+  }
+  return result.then(
+    (response) => {
+      try {
+        return expectResponse(response, source)
+      } catch (thrown) {
+        return recover(thrown, request)
+      }
+    },
+    (thrown: unknown) => recover(thrown, request),
+  )
+}
+
+/** Logs that a request failed: to its own logger, or else to `logger`, or else to standard error. */
+export function logFailure(
+  thrown: unknown,
+  request: RequestInterface,
+  logger: LoggerInterface | undefined,
+): void {
+  const context = { method: request.method, path: request.path, error: thrown }
+  logError(request.attribute(loggerKey) ?? logger, '{method} {path} failed', context)
+}
+
+/**
+ * The last resort for what nothing else caught: an `errorResponse`, logged if its status is 500 or
+ * more. If the failure only says that the client has left, it is a silent 499.
+ */
+export function failureResponse(
+  thrown: unknown,
+  request: RequestInterface,
+  logger: LoggerInterface | undefined,
+): ResponseInterface {
+  if (isDisconnect(thrown, request.context.signal)) return empty({ status: 499 })
+  const response = errorResponse(thrown)
+  if (response.status >= 500) logFailure(thrown, request, logger)
+  return response
+}

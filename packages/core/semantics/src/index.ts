@@ -1,0 +1,6 @@
+export { formatHttpDate, parseHttpDate } from './date.ts'
+export { type ParameterizedValue, parseParameterized, splitList, unquote } from './field-value.ts'
+export { negotiateEncoding, negotiateLanguage, negotiateType } from './negotiate.ts'
+export { evaluatePreconditions, ifRangeHolds, type Validators } from './preconditions.ts'
+export { type ByteRange, formatContentRange, parseRange } from './range.ts'
+export { withVary } from './vary.ts'
