@@ -1,0 +1,106 @@
+import { HttpError } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import {
+  empty,
+  type MatchedRoute,
+  type Mount,
+  mountKey,
+  redirect,
+  routeKey,
+  routeListenerKey,
+  type TrailingSlash,
+} from '@tenon/message'
+import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { chain } from '@tenon/pipeline'
+import { handoverKey } from './endpoint.ts'
+import { joinPatterns } from './pattern.ts'
+import type { Route } from './route.ts'
+import type { RouteTable } from './route-table.ts'
+import { Search } from './search.ts'
+import { searchOf } from './url.ts'
+
+export type Refuse = (error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>
+
+export interface DispatchSettings {
+  readonly table: RouteTable
+  readonly trailingSlash: TrailingSlash | undefined
+  readonly refuse: Refuse
+}
+
+/** The step after the global middleware: it finds the route, or says why there is none. */
+export class Dispatcher implements HandlerInterface {
+  readonly #settings: DispatchSettings
+  readonly #next: HandlerInterface
+  readonly #passed: readonly Route[] | undefined
+
+  constructor(settings: DispatchSettings, next: HandlerInterface, passed?: readonly Route[]) {
+    this.#settings = settings
+    this.#next = next
+    this.#passed = passed
+  }
+
+  handle(request: RequestInterface): Awaitable<ResponseInterface> {
+    const { table, trailingSlash, refuse } = this.#settings
+    const { path } = request
+    const mount = request.attribute(mountKey)
+    const policy = trailingSlash ?? mount?.trailingSlash ?? 'ignore'
+    const search = new Search(request.method, path, policy === 'strict')
+    if (!search.isWellFormed) {
+      return refuse(
+        new HttpError(400, 'The path has an escape that is cut off or not UTF-8'),
+        request,
+      )
+    }
+    const leaf = search.find(table.tree, this.#passed)
+    if (leaf === undefined) return this.#unmatched(request, search.otherRoutes(table.tree))
+
+    const { route } = leaf
+    const rest = route.isMount ? path.slice(search.restAt) : ''
+    if (policy === 'redirect' && leaf.slash === !search.slash && rest.length <= 1) {
+      const respelled = search.slash ? path.slice(0, -1) : `${path}/`
+      return redirect((mount?.basePath ?? '') + respelled + searchOf(request.url), { status: 308 })
+    }
+
+    const own = { name: route.name, pattern: route.pattern.text, params: search.paramsOf(leaf) }
+    const matched = mount === undefined ? own : within(request.attribute(routeKey), own)
+    request.attribute(routeListenerKey)?.(matched)
+    let routed = request.withAttribute(routeKey, matched)
+    if (route.isMount) {
+      const inner: Mount = {
+        basePath: (mount?.basePath ?? '') + path.slice(0, search.restAt),
+        originalPath: mount?.originalPath ?? path,
+        trailingSlash: policy,
+      }
+      const onward = new Dispatcher(this.#settings, this.#next, [...(this.#passed ?? []), route])
+      const next = { handle: () => onward.handle(request) }
+      routed = routed.withAttribute(handoverKey, { mount: inner, rest, next })
+    }
+    return route.linked!.handle(routed)
+  }
+
+  #unmatched(request: RequestInterface, others: readonly Route[]): Awaitable<ResponseInterface> {
+    const [first] = others
+    if (first === undefined) return this.#next.handle(request)
+    const methods = others.flatMap((route) => route.methods)
+    if (methods.includes('GET')) methods.push('HEAD')
+    const headers = { allow: [...new Set([...methods, 'OPTIONS'])].sort().join(', ') }
+
+    // Through the groups that the path's routes share: their CORS middleware must see a preflight.
+    const { table, refuse } = this.#settings
+    const shared = first.groups.filter((group) =>
+      others.every(({ groups }) => groups.includes(group)),
+    )
+    return chain(table.entriesOf(shared), {
+      handle: (inner) =>
+        inner.method === 'OPTIONS'
+          ? empty({ headers })
+          : refuse(new HttpError(405, undefined, undefined, { headers }), inner),
+    }).handle(request)
+  }
+}
+
+function within(outer: MatchedRoute | undefined, own: MatchedRoute): MatchedRoute {
+  if (outer === undefined) return own
+  const params = { ...outer.params, ...own.params }
+  return { name: own.name, pattern: joinPatterns(outer.pattern, own.pattern), params }
+}

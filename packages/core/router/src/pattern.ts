@@ -1,0 +1,142 @@
+export type Segment =
+  | { readonly kind: 'literal'; readonly text: string }
+  | { readonly kind: 'wildcard'; readonly name: string }
+  | {
+      readonly kind: 'parameter'
+      readonly name: string
+      readonly constraint: RegExp | undefined
+      readonly optional: boolean
+    }
+
+export interface Pattern {
+  readonly text: string
+  readonly segments: readonly Segment[]
+  /** Whether it ends in a slash. The root does not count as doing so. */
+  readonly slash: boolean
+}
+
+const maxSegments = 100
+const maxOptionals = 8
+
+const name = String.raw`[\p{L}_$][\p{L}\p{M}\p{N}_$]*`
+const parameterSyntax = new RegExp(String.raw`^:(${name})(?:\((.+)\))?(\?)?$`, 'su')
+const wildcardSyntax = new RegExp(String.raw`^\*(${name})$`, 'u')
+
+/** A prefix and a path as one pattern. The path `/` is the prefix itself. */
+export function joinPatterns(prefix: string, path: string): string {
+  if (typeof path !== 'string') {
+    throw new TypeError(`A route's path is a string, such as "/users/:id"; got ${typeof path}`)
+  }
+  if (path === '' || path === '/') return prefix || '/'
+  return `${prefix.replace(/\/$/, '')}${path.startsWith('/') ? '' : '/'}${path}`
+}
+
+function splitSegments(text: string): string[] {
+  const segments: string[] = []
+  let start = 1
+  let depth = 0
+  let inClass = false
+  for (let index = 1; index < text.length; index++) {
+    const character = text[index]
+    if (character === '/' && depth === 0) {
+      segments.push(text.slice(start, index))
+      start = index + 1
+    } else if (text[start] !== ':') continue
+    else if (character === '\\') index++
+    else if (inClass) inClass = character !== ']'
+    else if (character === '[') inClass = depth > 0
+    else if (character === '(') depth++
+    else if (character === ')') depth = Math.max(depth - 1, 0)
+  }
+  return [...segments, text.slice(start)]
+}
+
+function compile(source: string): RegExp {
+  if (/^[dw](?:[+*]|\{[\d,]+\})$/.test(source)) {
+    throw new Error(`the backslash of \\${source} was lost; in a string, write \\\\${source}`)
+  }
+  // Alone first, so that a stray parenthesis cannot break out of the anchors. Unicode mode makes
+  // \p{L} work, but refuses harmless escapes such as \-.
+  const { flags } = new RegExp(source, /\\[pPu]\{/.test(source) ? 'u' : '')
+  return new RegExp(`^(?:${source})$`, flags)
+}
+
+/** The spelling of a parameter in other routers, as ours. */
+function respell(text: string): string | undefined {
+  const [, dots, inner] = /^[{[<]+(\.\.\.|\*+)?(.*?)[}\]>]+$/.exec(text) ?? []
+  if (inner === undefined) return undefined
+  const parts = inner.split(':')
+  const bare = (text.startsWith('<') ? parts.at(-1) : parts[0]) || parts.at(-1) || 'name'
+  return `${dots ? '*' : ':'}${bare}`
+}
+
+function parseLiteral(text: string): Segment {
+  if (text === '') throw new Error('it has an empty segment; remove one slash')
+  if (/[{}[\]<>]/.test(text)) {
+    const found = /[{[<].*[}\]>]/.exec(text)?.[0] ?? ''
+    throw new Error(`write ${respell(found) ?? ':name'} in place of ${text}, as a whole segment`)
+  }
+  if (/:[\p{L}_$]|\*/u.test(text)) {
+    throw new Error(`a parameter must be a whole segment; for a literal : or *, write %3A or %2A`)
+  }
+  if (/[?#]/.test(text)) throw new Error('a query is no part of a route; read request.query')
+  let decoded: string
+  try {
+    decoded = decodeURIComponent(text)
+  } catch {
+    throw new Error(`${text} has a broken escape; for a percent sign, write %25`)
+  }
+  if (decoded === '.' || decoded === '..')
+    throw new Error(`no request's path has the segment ${text}`)
+  return { kind: 'literal', text: decoded }
+}
+
+function parseSegment(text: string): Segment {
+  if (text.startsWith('*')) {
+    const wildcard = wildcardSyntax.exec(text)?.[1]
+    if (wildcard === undefined)
+      throw new Error(`a wildcard has a name; write *rest in place of ${text}`)
+    return { kind: 'wildcard', name: wildcard }
+  }
+  if (!text.startsWith(':')) return parseLiteral(text)
+  const [, parameter, source, optional] = parameterSyntax.exec(text) ?? []
+  if (parameter === undefined) {
+    throw new Error(`${text} is not a whole-segment :name, :name?, :name(regex) or *name`)
+  }
+  const constraint = source === undefined ? undefined : compile(source)
+  return { kind: 'parameter', name: parameter, constraint, optional: optional !== undefined }
+}
+
+export const isOptional = (segment: Segment): boolean =>
+  segment.kind === 'parameter' && segment.optional
+
+export function parameterNames(segments: readonly Segment[]): string[] {
+  return segments.flatMap((segment) => (segment.kind === 'literal' ? [] : [segment.name]))
+}
+
+function checkWhole(segments: readonly Segment[], slash: boolean): void {
+  const names = parameterNames(segments)
+  const repeated = names.find((each, index) => names.indexOf(each) !== index)
+  if (repeated !== undefined) throw new Error(`it has two parameters named ${repeated}; rename one`)
+  if (names.includes('__proto__')) throw new Error('a parameter cannot be named __proto__')
+  if (segments.slice(0, slash ? undefined : -1).some(({ kind }) => kind === 'wildcard')) {
+    throw new Error('a wildcard takes the rest of the path, so it must come last')
+  }
+  if (segments.length > maxSegments) throw new Error(`it has more than ${maxSegments} segments`)
+  if (segments.filter(isOptional).length > maxOptionals) {
+    throw new Error(`it has more than ${maxOptionals} optional parameters`)
+  }
+}
+
+/** Parses a pattern that starts with a slash. */
+export function parsePattern(text: string): Pattern {
+  try {
+    const parts = splitSegments(text)
+    const slash = parts.at(-1) === '' && parts.pop() === '' && parts.length > 0
+    const segments = parts.map(parseSegment)
+    checkWhole(segments, slash)
+    return { text, segments, slash }
+  } catch (error) {
+    throw new TypeError(`The route pattern "${text}" is wrong: ${(error as Error).message}`)
+  }
+}

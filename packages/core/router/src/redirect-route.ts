@@ -1,0 +1,35 @@
+import { HttpError } from '@tenon/errors'
+import { mountKey, redirect } from '@tenon/message'
+import { parameterNames, parsePattern } from './pattern.ts'
+import type { RouteHandler } from './route.ts'
+import { buildPath, searchOf } from './url.ts'
+
+/** An origin, a path that may have parameters, a query and a fragment. `:name?` is no query. */
+const locationParts =
+  /^((?:[a-z][a-z\d+.-]*:)?\/\/[^/?#]*)?((?:[^?#]|\?(?=\/|$))*)(\?[^#]*)?(#.*)?$/is
+
+export function redirectHandler(from: string, to: string, permanent: boolean): RouteHandler {
+  const [, origin = '', path = '', search, fragment = ''] = locationParts.exec(to) ?? []
+  const target = parsePattern(path.startsWith('/') ? path : `/${path}`)
+  const names = parameterNames(target.segments)
+  const available = parameterNames(parsePattern(from).segments)
+  const missing = names.find((name) => !available.includes(name))
+  if (missing !== undefined) {
+    throw new TypeError(`The redirect to "${to}" needs "${missing}", which "${from}" does not have`)
+  }
+  const [readStatus, writeStatus] = permanent ? [301, 308] : [302, 307]
+
+  return (request, params) => {
+    let filled: string
+    try {
+      filled = buildPath(target, Object.fromEntries(names.map((name) => [name, params[name]])))
+    } catch (cause) {
+      throw new HttpError(400, 'The path holds a value that cannot be redirected', undefined, {
+        cause,
+      })
+    }
+    const status = request.method === 'GET' || request.method === 'HEAD' ? readStatus : writeStatus
+    const base = origin || (request.attribute(mountKey)?.basePath ?? '')
+    return redirect(base + filled + (search ?? searchOf(request.url)) + fragment, { status })
+  }
+}

@@ -1,0 +1,222 @@
+import { checkOptions } from '@tenon/errors'
+import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
+import { toHandler } from '@tenon/message'
+import { createPipeline, type Middleware, type Pipeline, type Placement } from '@tenon/pipeline'
+import type { Joined } from './params.ts'
+import { joinPatterns, parsePattern } from './pattern.ts'
+import { redirectHandler } from './redirect-route.ts'
+import {
+  anyMethod,
+  type GroupOptions,
+  type RedirectOptions,
+  type RouteDefinition,
+  type RouteHandler,
+  type RouteOptions,
+} from './route.ts'
+import type { RouteTable } from './route-table.ts'
+
+/** The arguments of `get`, `post` and the other verbs. */
+type Verb<Prefix extends string, Path extends string> = [
+  path: Path,
+  handler: RouteHandler<Joined<Prefix, Path>>,
+  options?: RouteOptions,
+]
+
+type Define<Prefix extends string> = (group: RouteGroup<Prefix>) => void
+
+export interface Scope {
+  readonly table: RouteTable
+  readonly prefix: string
+  /** The group's own middleware. For the router itself, the global middleware. */
+  readonly pipeline: Pipeline
+  /** What runs once one of its routes has matched: its own and the enclosing groups'. */
+  readonly groups: readonly Pipeline[]
+}
+
+function checkMethods(given: string | readonly string[]): string[] {
+  const methods = [given].flat()
+  if (
+    methods.length === 0 ||
+    !methods.every((each) => typeof each === 'string' && /^[\w*-]+$/.test(each))
+  ) {
+    throw new TypeError(
+      `A route's methods are a list such as ['GET', 'POST']; got ${JSON.stringify(given)}`,
+    )
+  }
+  return [...new Set(methods.map((method) => method.toUpperCase()))]
+}
+
+/** Routes that share a prefix and middleware. A router is the outermost group. */
+export class RouteGroup<Prefix extends string = ''> {
+  readonly #scope: Scope
+
+  /** @hidden */
+  constructor(scope: Scope) {
+    this.#scope = scope
+  }
+
+  /**
+   * Adds middleware. A router's runs for every request, before routing. A group's runs for each of
+   * the group's routes, whether that was added before this call or after it.
+   */
+  use(middleware: Middleware, placement?: Placement): this {
+    this.#scope.pipeline.use(middleware, placement)
+    this.#scope.table.version++
+    return this
+  }
+
+  /**
+   * Adds a route for GET, which answers HEAD too.
+   *
+   * @example
+   * ```ts
+   * router.get('/users/:id', (request, { id }) => json({ id }), { name: 'user' })
+   * ```
+   */
+  get<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match('GET', ...route)
+  }
+
+  /** Adds a route for HEAD, in place of the one derived from GET. */
+  head<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match('HEAD', ...route)
+  }
+
+  /** Adds a route for POST. */
+  post<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match('POST', ...route)
+  }
+
+  /** Adds a route for PUT. */
+  put<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match('PUT', ...route)
+  }
+
+  /** Adds a route for PATCH. */
+  patch<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match('PATCH', ...route)
+  }
+
+  /** Adds a route for DELETE. */
+  delete<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match('DELETE', ...route)
+  }
+
+  /** Adds a route for OPTIONS, in place of the automatic answer. */
+  options<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match('OPTIONS', ...route)
+  }
+
+  /** Adds a route for every method that has no route of its own at this pattern. */
+  any<Path extends string>(...route: Verb<Prefix, Path>): this {
+    return this.match(anyMethod, ...route)
+  }
+
+  /** Adds a route for the given methods, in any letter case. */
+  match<Path extends string>(
+    methods: string | readonly string[],
+    ...[path, handler, options = {}]: Verb<Prefix, Path>
+  ): this {
+    if (typeof options === 'function') {
+      throw new TypeError(
+        `The route "${path}" has two handlers; pass middleware as { middleware: [] }`,
+      )
+    }
+    return this.#add(checkMethods(methods), path, handler as RouteHandler, options, false)
+  }
+
+  /** Adds a route that is described by one object. */
+  route<Path extends string>(definition: RouteDefinition<Path, Joined<Prefix, Path>>): this {
+    const { methods = 'GET', path, handler, ...options } = definition
+    return this.match(methods, path, handler, options)
+  }
+
+  /**
+   * Redirects every method. `to` is a URL, or a path from the router's root, and may use the
+   * parameters of `from`. The request's query goes along unless `to` has one.
+   */
+  redirect(from: string, to: string, options: RedirectOptions = {}): this {
+    const { permanent = false, ...rest } = options
+    checkOptions('redirect', { permanent }, { permanent: 'boolean' })
+    const handler = redirectHandler(joinPatterns(this.#scope.prefix, from), to, permanent)
+    return this.#add([anyMethod], from, handler, rest, false)
+  }
+
+  /**
+   * Hands every request under a prefix to a handler, with the prefix taken off its path. One that is
+   * a middleware too, such as a router, may pass a request back, and the search goes on.
+   */
+  mount(
+    prefix: string,
+    handler: HandlerInterface | HandlerFunction,
+    options: GroupOptions = {},
+  ): this {
+    if (/(?:^|\/)\*/.test(prefix)) {
+      throw new TypeError(
+        `A mount takes everything under its prefix; drop the wildcard of "${prefix}"`,
+      )
+    }
+    return this.#add([anyMethod], prefix, toHandler(handler), options, true)
+  }
+
+  /**
+   * Makes a group inside this one, passes it to `define` if that is given, and returns it.
+   *
+   * @example
+   * ```ts
+   * router.group('/admin', { middleware: [auth] }, (admin) => admin.get('/users', listUsers))
+   * ```
+   */
+  group<Path extends string>(
+    prefix: Path,
+    options?: GroupOptions | Define<Joined<Prefix, Path>>,
+    define?: Define<Joined<Prefix, Path>>,
+  ): RouteGroup<Joined<Prefix, Path>> {
+    if (typeof options === 'function') {
+      // Silently dropping the options would drop a guard.
+      if (define !== undefined) throw new TypeError('group() takes its options before the function')
+      return this.group(prefix, {}, options)
+    }
+    checkOptions('group', options ?? {}, { middleware: 'array' })
+    const { table, groups } = this.#scope
+    const pipeline = table.createPipeline(options?.middleware)
+    const { text } = parsePattern(joinPatterns(this.#scope.prefix, prefix))
+    const scope = { table, prefix: text, pipeline, groups: [...groups, pipeline] }
+    const group = new RouteGroup<Joined<Prefix, Path>>(scope)
+    define?.(group)
+    return group
+  }
+
+  #add(
+    methods: string[],
+    path: string,
+    handler: RouteHandler,
+    options: RouteOptions,
+    isMount: boolean,
+  ): this {
+    const { table, prefix, groups } = this.#scope
+    const pattern = parsePattern(joinPatterns(prefix, path))
+    const owner = `The route "${pattern.text}"`
+    checkOptions(owner, options, { name: 'string', middleware: 'array', ignore: 'array' })
+    checkOptions(
+      owner,
+      { handler: handler ?? null },
+      { handler: ['function', { methods: ['handle'] }] },
+    )
+    const { name, middleware = [], ignore = [] } = options
+    // Here and not when linking, so that a wrong middleware fails at the line that added it.
+    if (middleware.length > 0) createPipeline(middleware)
+    table.add({
+      methods,
+      pattern,
+      name,
+      isMount,
+      handler,
+      groups,
+      middleware,
+      ignore,
+      linked: undefined,
+    })
+    return this
+  }
+}

@@ -1,0 +1,191 @@
+import { checkOptions, type HttpError, NotFoundError, suggestName } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import {
+  andThen,
+  errorResponse,
+  type MatchedRoute,
+  toHeadResponse,
+  type TrailingSlash,
+} from '@tenon/message'
+import type {
+  Awaitable,
+  ParametersInput,
+  RequestInterface,
+  ResponseInterface,
+} from '@tenon/message-interface'
+import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import {
+  chain,
+  type Middleware,
+  type Pipeline,
+  type PipelineEntry,
+  type Placement,
+} from '@tenon/pipeline'
+import { Dispatcher, type DispatchSettings } from './dispatcher.ts'
+import { joinPatterns, parsePattern } from './pattern.ts'
+import type { Route, RouteInfo } from './route.ts'
+import { RouteGroup } from './route-group.ts'
+import { RouteTable } from './route-table.ts'
+import { Search } from './search.ts'
+import { buildPath, buildSearch, type UrlParams } from './url.ts'
+
+/** Options of a router. */
+export interface RouterOptions {
+  /**
+   * What a path means that differs from a route by its last slash: the route (`ignore`), nothing
+   * (`strict`), or a 308 to the route's spelling (`redirect`). By default that of the router it is
+   * mounted in, or else `ignore`.
+   */
+  readonly trailingSlash?: TrailingSlash | undefined
+  /** Makes the response for the router's own 400, 404 and 405. By default JSON: `{ error }`. */
+  readonly refuse?:
+    | ((error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>)
+    | undefined
+}
+
+/**
+ * Chooses a handler by method and path. As a handler it answers 404 to what it does not match; as a
+ * middleware it passes that on. Extend it to build a framework, or call {@link createRouter}.
+ */
+export class Router extends RouteGroup implements HandlerInterface, MiddlewareInterface {
+  /** Its name as a middleware. */
+  readonly name: string = 'router'
+  readonly #table: RouteTable
+  readonly #global: Pipeline
+  readonly #settings: DispatchSettings
+  readonly #notFound: HandlerInterface
+  #linked: { version: number; global: PipelineEntry[] } | undefined
+  #entrance: { next: HandlerInterface; handler: HandlerInterface } | undefined
+
+  constructor(options: RouterOptions = {}) {
+    checkOptions('createRouter', options, {
+      trailingSlash: { oneOf: ['ignore', 'strict', 'redirect'] },
+      refuse: 'function',
+    })
+    const { trailingSlash, refuse = errorResponse } = options
+    const table = new RouteTable(trailingSlash === 'strict')
+    const pipeline = table.createPipeline()
+    super({ table, prefix: '', pipeline, groups: [] })
+    this.#table = table
+    this.#global = pipeline
+    this.#settings = { table, trailingSlash, refuse }
+    this.#notFound = { handle: (request) => refuse(new NotFoundError(), request) }
+  }
+
+  /** Answers every request. The answer to HEAD has its body cancelled and keeps its length. */
+  handle(request: RequestInterface): Awaitable<ResponseInterface> {
+    const response = this.process(request, this.#notFound)
+    return request.method === 'HEAD' ? andThen(response, toHeadResponse) : response
+  }
+
+  /** Answers a request whose path it knows, with 405 for another method, and passes on the rest. */
+  process(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
+    const global = this.#link()
+    if (this.#entrance?.next !== next) {
+      this.#entrance = { next, handler: chain(global, new Dispatcher(this.#settings, next)) }
+    }
+    return this.#entrance.handler.handle(request)
+  }
+
+  /** Links all middleware, and throws for an unknown name or a cycle. Adapters call it at start-up. */
+  prepare(): void {
+    for (const { middleware } of this.#link()) middleware.prepare?.()
+    for (const { linked } of this.#table.routes) linked?.prepare?.()
+  }
+
+  /** Adds middleware to the route of this name, which may be registered before or after this call. */
+  useOnRoute(name: string, middleware: Middleware, placement?: Placement): this {
+    this.#table.addToRoute(name, middleware, placement)
+    return this
+  }
+
+  /** Leaves out the middleware of this name wherever it is added: globally, to a group or a route. */
+  ignore(name: string): this {
+    this.#table.ignore(name)
+    return this
+  }
+
+  /**
+   * The path of a named route, of this router or of one mounted in it. Each value is encoded, so that
+   * the route's handler gets it back as it was.
+   *
+   * @example
+   * ```ts
+   * router.url('user', { id: 'a/b' }, { tab: 'posts' }) // '/users/a%2Fb?tab=posts'
+   * ```
+   */
+  url(name: string, params: UrlParams = {}, query?: ParametersInput): string {
+    let pattern = this.#table.named.get(name)?.pattern
+    if (pattern === undefined) {
+      const mounted = this.#table.routes.flatMap((route) => mountedRoutes(route) ?? [])
+      const found = mounted.find((route) => route.name === name)
+      if (found === undefined) {
+        const names = [...this.#table.named.keys(), ...mounted.flatMap((route) => route.name ?? [])]
+        throw new Error(`There is no route named "${name}"; ${suggestName(name, names)}`)
+      }
+      pattern = parsePattern(found.pattern)
+    }
+    return buildPath(pattern, params) + buildSearch(query)
+  }
+
+  /** The route or mount that a method and a percent-encoded path lead to. Nothing is run. */
+  find(method: string, path: string): MatchedRoute | undefined {
+    const search = new Search(method.toUpperCase(), path, this.#settings.trailingSlash === 'strict')
+    const leaf = search.isWellFormed ? search.find(this.#table.tree) : undefined
+    if (leaf === undefined) return undefined
+    return {
+      name: leaf.route.name,
+      pattern: leaf.route.pattern.text,
+      params: search.paramsOf(leaf),
+    }
+  }
+
+  /** Every route in the order it was added, those of mounted routers included. */
+  routes(): RouteInfo[] {
+    const global = this.#link()
+    return this.#table.routes.flatMap((route) => {
+      const { methods, pattern, name, isMount } = route
+      const outer = [...global, ...this.#table.routeEntries(route)].map((entry) => entry.name)
+      const own = {
+        methods,
+        pattern: isMount ? joinPatterns(pattern.text, '*') : pattern.text,
+        name,
+        middleware: [],
+      }
+      const listed = mountedRoutes(route) ?? [own]
+      return listed.map((info) => ({ ...info, middleware: [...outer, ...info.middleware] }))
+    })
+  }
+
+  #link(): PipelineEntry[] {
+    const { version } = this.#table
+    if (this.#linked?.version !== version) {
+      this.#table.link()
+      this.#linked = { version, global: this.#table.entriesOf([this.#global]) }
+      this.#entrance = undefined
+    }
+    return this.#linked.global
+  }
+}
+
+/** The routes of a mounted handler that can list them, under the mount's prefix. */
+function mountedRoutes({ isMount, handler, pattern }: Route): RouteInfo[] | undefined {
+  const { routes } = handler as Partial<Pick<Router, 'routes'>>
+  if (!isMount || typeof routes !== 'function') return undefined
+  return routes
+    .call(handler)
+    .map((info) => ({ ...info, pattern: joinPatterns(pattern.text, info.pattern) }))
+}
+
+/**
+ * A router.
+ *
+ * @example
+ * ```ts
+ * const router = createRouter().get('/hello/:name', (request, { name }) => `Hello, ${name}`)
+ * await serve(router)
+ * ```
+ */
+export function createRouter(options?: RouterOptions): Router {
+  return new Router(options)
+}

@@ -1,0 +1,61 @@
+import { suggestName } from '@tenon/errors'
+import { createRequest } from '@tenon/message'
+import type { ParametersInput } from '@tenon/message-interface'
+import { isOptional, parameterNames, type Pattern, type Segment } from './pattern.ts'
+
+/** The values for a pattern's parameters, not encoded. */
+export type UrlParams = Readonly<Record<string, string | number | bigint | undefined>>
+
+/** Leaves the punctuation that a segment may hold, so that `/@me` reads as it was written. */
+function encodeLiteral(text: string): string {
+  return text.replaceAll(/[^$&+,;=:@]+/g, encodeURIComponent)
+}
+
+function encodeValue(name: string, value: string): string {
+  // Clients resolve these two, encoded or not, so the URL would lead elsewhere.
+  if (value === '.' || value === '..') throw new Error(`"${name}" cannot be "${value}"`)
+  return encodeURIComponent(value)
+}
+
+function fill(segment: Segment, params: UrlParams): string | undefined {
+  if (segment.kind === 'literal') return encodeLiteral(segment.text)
+  const { name } = segment
+  const given = Object.hasOwn(params, name) ? params[name] : undefined
+  const value = String(given ?? '')
+  if (segment.kind === 'wildcard' && given !== undefined) {
+    // Without leading slashes, or a wildcard at the root would give //host.
+    const parts = value.replace(/^\/+/, '').split('/')
+    return parts.map((part) => encodeValue(name, part)).join('/') || undefined
+  }
+  if (value === '' && isOptional(segment)) return undefined
+  if (value === '') throw new Error(`it needs a value for "${name}"`)
+  if (segment.kind === 'parameter' && segment.constraint?.test(value) === false) {
+    throw new Error(`${JSON.stringify(value)} does not fit the constraint of "${name}"`)
+  }
+  return encodeValue(name, value)
+}
+
+export function buildPath({ text, segments, slash }: Pattern, params: UrlParams): string {
+  try {
+    const names = parameterNames(segments)
+    const unknown = Object.keys(params).find((name) => !names.includes(name))
+    if (unknown !== undefined) {
+      const hint = suggestName(unknown, names)
+      throw new Error(`it has no parameter "${unknown}" (a query is the third argument); ${hint}`)
+    }
+    const parts = segments.flatMap((segment) => fill(segment, params) ?? [])
+    return `/${parts.join('/')}${slash && parts.length > 0 ? '/' : ''}`
+  } catch (error) {
+    throw new TypeError(`Cannot build a URL for "${text}": ${(error as Error).message}`)
+  }
+}
+
+/** The query of a URL with its `?`, or nothing. */
+export function searchOf(url: string): string {
+  const mark = url.indexOf('?')
+  return mark === -1 ? '' : url.slice(mark)
+}
+
+export function buildSearch(query: ParametersInput | undefined): string {
+  return query === undefined ? '' : searchOf(createRequest('/', { query }).url)
+}
