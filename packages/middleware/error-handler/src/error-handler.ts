@@ -1,0 +1,107 @@
+import { checkOptions, describeError, findHttpError, HttpError, isDisconnect } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import { failureResponse, handleOrRecover, isPromise, logFailure, toResponse } from '@tenon/message'
+import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type { PrioritizedMiddlewareInterface } from '@tenon/middleware-interface'
+import { defaultResponse } from './default-response.ts'
+import { type ErrorClass, type ErrorResponder, Responders } from './responders.ts'
+
+/** Options of {@link errorHandler}. */
+export interface ErrorHandlerOptions {
+  /** Gets unexpected errors, unless the request has a logger of its own. By default standard error. */
+  readonly logger?: LoggerInterface | undefined
+  /** Shows the client the message, stack and causes of an unexpected error. Default `false`. */
+  readonly isDevelopment?: boolean | undefined
+}
+
+/** A middleware that turns whatever is thrown further in into a response. */
+export interface ErrorHandler extends PrioritizedMiddlewareInterface {
+  /**
+   * Says how to answer errors of a class. The most specific class wins, then its parents; `Error`
+   * catches all, even what is no `Error`.
+   */
+  onError<Thrown>(errorClass: ErrorClass<Thrown>, respond: ErrorResponder<Thrown>): this
+
+  /** The response for an error that was not thrown but could have been. It never throws. */
+  respond(error: unknown, request: RequestInterface): Awaitable<ResponseInterface>
+}
+
+/** A responder's result with the error's status and headers, unless it chose others. */
+function toErrorResponse(result: unknown, thrown: unknown): ResponseInterface {
+  const { status, headers } = describeError(thrown)
+  const response = toResponse(result, 'An error responder', status)
+  if (headers === undefined || status !== response.status) return response
+  return response.withHeaders(headers).withHeaders(response.headers)
+}
+
+class ErrorMiddleware implements ErrorHandler {
+  readonly name = 'error-handler'
+  readonly priority = 100
+  readonly #responders = new Responders()
+  readonly #options: ErrorHandlerOptions
+
+  constructor(options: ErrorHandlerOptions) {
+    this.#options = options
+  }
+
+  onError<Thrown>(errorClass: ErrorClass<Thrown>, respond: ErrorResponder<Thrown>): this {
+    this.#responders.add(errorClass, respond as ErrorResponder<unknown>)
+    return this
+  }
+
+  process(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
+    return handleOrRecover(next, request, this.respond)
+  }
+
+  readonly respond = (thrown: unknown, request: RequestInterface): Awaitable<ResponseInterface> => {
+    const { logger, isDevelopment = false } = this.#options
+    if (isDisconnect(thrown, request.context.signal))
+      return failureResponse(thrown, request, logger)
+    try {
+      const choice = this.#responders.choose(thrown)
+      const expected = choice?.specific === true || findHttpError(thrown) !== undefined
+      const logged = (response: ResponseInterface): ResponseInterface => {
+        if (!expected || response.status >= 500) logFailure(thrown, request, logger)
+        return response
+      }
+      if (choice === undefined) return logged(defaultResponse(thrown, request, isDevelopment))
+
+      const finish = (result: unknown): ResponseInterface => logged(toErrorResponse(result, thrown))
+      const result = choice.respond(choice.error, request)
+      if (!isPromise<unknown>(result)) return finish(result)
+      return result.then(finish).catch((second: unknown) => this.#giveUp(thrown, second, request))
+    } catch (second) {
+      return this.#giveUp(thrown, second, request)
+    }
+  }
+
+  #giveUp(first: unknown, second: unknown, request: RequestInterface): ResponseInterface {
+    const { logger, isDevelopment = false } = this.#options
+    logFailure(first, request, logger)
+    if (second !== first) logFailure(second, request, logger)
+    // Its own status, so that an HTTP error among the causes cannot soften it.
+    const failure = new HttpError(500, 'Answering an error failed', undefined, {
+      cause: second,
+      expose: false,
+    })
+    return defaultResponse(failure, request, isDevelopment)
+  }
+}
+
+/**
+ * Catches what is thrown further in. An HTTP error gets its status, as JSON or as a page by `Accept`;
+ * anything else is logged and gets a 500 that gives nothing away.
+ *
+ * @example
+ * ```ts
+ * pipeline.use(errorHandler({ logger }).onError(OutOfStock, (error) => jsonError(409, error.message)))
+ * ```
+ */
+export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
+  checkOptions('errorHandler', options, {
+    logger: { methods: ['error'] },
+    isDevelopment: 'boolean',
+  })
+  return new ErrorMiddleware(options)
+}

@@ -1,0 +1,2 @@
+export { type ErrorHandler, errorHandler, type ErrorHandlerOptions } from './error-handler.ts'
+export type { ErrorClass, ErrorResponder } from './responders.ts'

@@ -1,0 +1,20 @@
+import type { PublicError } from '@tenon/errors'
+import { html, type HtmlFragment } from '@tenon/message'
+import { definitions, page } from './page.ts'
+
+function dataRows(data: unknown): [string, string][] {
+  const rows =
+    typeof data === 'object' && data !== null ? Object.entries(data) : [['details', data] as const]
+  return rows.map(([name, value]) => [
+    name,
+    typeof value === 'string' ? value : JSON.stringify(value),
+  ])
+}
+
+export function publicPage({ status, message, data }: PublicError): HtmlFragment {
+  const details = data !== undefined && definitions(dataRows(data))
+  return page(
+    `${status} ${message}`,
+    html`<p class="kind">${status}</p><h1>${message}</h1>${details}`,
+  )
+}

@@ -1,0 +1,1 @@
+export { responseTime, type ResponseTimeOptions } from './response-time.ts'
