@@ -1,0 +1,111 @@
+import { logError } from '@tenon/errors'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import { bodySize, FinishListeners } from '@tenon/message'
+import type { Body, ContextInterface, ResponseOutcome } from '@tenon/message-interface'
+import { type Peer, peerOf } from './peer.ts'
+
+/** The third argument of a Worker's `fetch`. */
+export interface ExecutionContext {
+  /** Keeps the Worker alive until the promise settles. */
+  waitUntil(work: Promise<unknown>): void
+}
+
+type Result = Omit<ResponseOutcome, 'markReported'>
+
+export class FetchContext implements ContextInterface {
+  readonly startedAt = performance.now()
+  readonly localAddress = undefined
+  readonly localPort = undefined
+  readonly httpVersion = undefined
+  readonly workerId = undefined
+  readonly secure: boolean
+  readonly platform: unknown
+  // Also keeps the request alive: its signal stops following its source once it is collected.
+  readonly #request: Request
+  readonly #execution: ExecutionContext | undefined
+  readonly #logger: LoggerInterface | undefined
+  #peer: Peer | undefined
+  #controller: AbortController | undefined
+  #listeners: FinishListeners | undefined
+  #result: Result | undefined
+  #wholeBody: Body = null
+
+  constructor(
+    request: Request,
+    platform?: unknown,
+    execution?: ExecutionContext,
+    logger?: LoggerInterface,
+  ) {
+    this.secure = request.url.startsWith('https:')
+    this.platform = platform
+    this.#request = request
+    this.#execution = execution
+    this.#logger = logger
+  }
+
+  get remoteAddress(): string | undefined {
+    return (this.#peer ??= peerOf(this.#request, this.platform)).address
+  }
+
+  get remotePort(): number | undefined {
+    return (this.#peer ??= peerOf(this.#request, this.platform)).port
+  }
+
+  /** Not the native signal itself: that misses a cancelled body, and on Deno aborts on success too. */
+  get signal(): AbortSignal {
+    if (this.#controller === undefined) {
+      const controller = (this.#controller = new AbortController())
+      const { signal } = this.#request
+      const follow = (): void => {
+        if (this.#result?.aborted ?? signal.aborted) controller.abort(signal.reason)
+      }
+      signal.addEventListener('abort', follow, { once: true })
+      follow()
+    }
+    return this.#controller.signal
+  }
+
+  sendInformational(): void {
+    // The Fetch API has no way to send one.
+  }
+
+  waitUntil(work: Promise<unknown>): void {
+    const watched = Promise.resolve(work).catch((error: unknown) =>
+      logError(this.#logger, 'Background work failed', { error }),
+    )
+    this.#execution?.waitUntil(watched)
+  }
+
+  onFinish(listener: (outcome: ResponseOutcome) => void): void {
+    this.#listeners ??= new FinishListeners(this.#logger)
+    this.#listeners.add(listener)
+    this.#announce()
+  }
+
+  /** The response is with the runtime in full, or never will be. Only the first call counts. */
+  finish(result: Result): void {
+    if (this.#result !== undefined) return
+    this.#result = result
+    if (result.aborted) this.#controller?.abort()
+    if (result.error !== undefined) this.#listeners ??= new FinishListeners(this.#logger)
+    this.#announce()
+  }
+
+  /** The response went to the runtime in one piece. It is measured only if somebody asks. */
+  finishWhole(body: Body): void {
+    this.#wholeBody = body
+    const watched = this.#listeners !== undefined || this.#controller !== undefined
+    this.finish({ aborted: watched && this.#request.signal.aborted, bytesSent: 0 })
+  }
+
+  #announce(): void {
+    if (this.#result === undefined || this.#listeners === undefined) return
+    const { method, url } = this.#request
+    const { aborted, bytesSent } = this.#result
+    const result = {
+      ...this.#result,
+      bytesSent: aborted ? bytesSent : bytesSent + (bodySize(this.#wholeBody) ?? 0),
+    }
+    this.#listeners.finish(result, { method, path: url.replace(/^\w+:\/\/[^/]*|\?.*/g, '') })
+  }
+}

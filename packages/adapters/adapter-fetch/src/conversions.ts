@@ -1,0 +1,103 @@
+import { HttpError } from '@tenon/errors'
+import {
+  bodySize,
+  cancelBody,
+  expectResponse,
+  isBodySource,
+  receivedRequest,
+  toBodySource,
+  toReadableStream,
+} from '@tenon/message'
+import type {
+  Body,
+  ContextInterface,
+  RequestInterface,
+  ResponseInterface,
+} from '@tenon/message-interface'
+import { FetchContext } from './context.ts'
+import { NativeHeaders } from './native-headers.ts'
+
+const statusesWithoutBody = [204, 205, 304]
+
+export const allowsBody = (status: number): boolean => !statusesWithoutBody.includes(status)
+
+function nativeBody(body: Body, hasType: boolean): BodyInit | null {
+  if (isBodySource(body)) return toReadableStream(body)
+  // For a string, the runtime would make up a Content-Type.
+  if (typeof body === 'string' && !hasType) return new TextEncoder().encode(body)
+  return body as BodyInit | null
+}
+
+function requestBody(request: Request): Body {
+  if (request.method === 'GET' || request.method === 'HEAD' || request.body === null) return null
+  const length = request.headers.get('content-length') ?? ''
+  return toBodySource(request.body, /^\d{1,15}$/.test(length) ? Number(length) : undefined)
+}
+
+/**
+ * A native `Request` as a Tenon request. Nothing is copied or read before it is asked for. Without a
+ * `context` of yours, it gets one that follows the native signal and never finishes.
+ */
+export function fromFetchRequest(
+  request: Request,
+  context: ContextInterface = new FetchContext(request),
+): RequestInterface {
+  const { url } = request
+  const fragment = url.indexOf('#')
+  return receivedRequest({
+    method: request.method.toUpperCase(),
+    host: '',
+    target: fragment === -1 ? url : url.slice(0, fragment),
+    headers: new NativeHeaders(request),
+    body: requestBody(request),
+    context,
+  })
+}
+
+/**
+ * A Tenon request as a native `Request`, with its signal, and its body streamed and not limited. The
+ * Fetch API allows GET and HEAD no body, and no TRACE or CONNECT at all: those throw a 501.
+ */
+export function toFetchRequest(request: RequestInterface): Request {
+  const { method, headers, context } = request
+  if (method === 'TRACE' || method === 'TRACK' || method === 'CONNECT') {
+    throw new HttpError(501, `The method ${method} is not supported`)
+  }
+  const body = method === 'GET' || method === 'HEAD' ? null : request.body
+  const init = { method, headers: [...headers], signal: context.signal, duplex: 'half' }
+  // Several Cookie lines, as HTTP/2 sends them, must not be joined by commas.
+  if (headers.getAll('cookie').length > 1) {
+    init.headers = [...request.withHeader('cookie', headers.get('cookie') ?? '').headers]
+  }
+  const native = new Request(request.url, {
+    ...init,
+    body: nativeBody(body, headers.has('content-type')),
+  })
+  // Once the native request is collected, its signal stops following ours.
+  context.onFinish(() => native)
+  return native
+}
+
+/**
+ * A native `Response` as a Tenon response. One that `fetch` has decoded loses the headers that
+ * described the encoded body, and those of the connection it came on.
+ */
+export function fromFetchResponse(response: Response): ResponseInterface {
+  return expectResponse(response, 'The Fetch handler')
+}
+
+/** A Tenon response as a native `Response`, which has no place for trailers. */
+export function toFetchResponse(response: ResponseInterface): Response {
+  const { status, headers } = response
+  const body = allowsBody(status) ? response.body : null
+  if (body === null) cancelBody(response.body)
+
+  // The body's own length counts, as on Node: a header may be left over from an earlier body.
+  const measured = body !== null && (isBodySource(body) || headers.has('content-length'))
+  const size = measured ? bodySize(body) : undefined
+  const framed = size === undefined ? response : response.withHeader('content-length', String(size))
+
+  // Workers would otherwise compress an encoded body once more.
+  const init = { status, headers: [...framed.headers], encodeBody: 'manual' }
+  return new Response(nativeBody(body, headers.has('content-type')), init)
+}

@@ -1,0 +1,9 @@
+export {
+  fromFetchRequest,
+  fromFetchResponse,
+  toFetchRequest,
+  toFetchResponse,
+} from './conversions.ts'
+export { type FetchApp, fromFetchHandler } from './from-fetch-handler.ts'
+export type { ExecutionContext } from './context.ts'
+export { type FetchHandler, type FetchHandlerOptions, toFetchHandler } from './to-fetch-handler.ts'

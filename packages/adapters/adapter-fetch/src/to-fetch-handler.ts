@@ -1,0 +1,81 @@
+import { checkOptions } from '@tenon/errors'
+import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import {
+  cancelBody,
+  errorResponse,
+  failureResponse,
+  handleOrRecover,
+  isBodySource,
+  isPromise,
+  toHandler,
+  toHeadResponse,
+} from '@tenon/message'
+import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { type ExecutionContext, FetchContext } from './context.ts'
+import { allowsBody, fromFetchRequest, toFetchResponse } from './conversions.ts'
+import { watchBody } from './watch-body.ts'
+
+/** What Bun, Deno and Workers call. The second argument becomes the context's `platform`. */
+export type FetchHandler = (
+  request: Request,
+  platform?: unknown,
+  execution?: ExecutionContext,
+) => Awaitable<Response>
+
+/** Options of {@link toFetchHandler}. */
+export interface FetchHandlerOptions {
+  /** Gets the failures that nothing else caught. By default they go to standard error. */
+  readonly logger?: LoggerInterface | undefined
+}
+
+function send(answer: ResponseInterface, method: string, context: FetchContext): Response {
+  try {
+    const response = method === 'HEAD' ? toHeadResponse(answer) : answer
+    const body = allowsBody(response.status) ? response.body : null
+    if (isBodySource(body)) return toFetchResponse(response.withBody(watchBody(body, context)))
+    const native = toFetchResponse(response)
+    context.finishWhole(body)
+    return native
+  } catch (error) {
+    context.finish({ aborted: true, bytesSent: 0, error })
+    cancelBody(answer.body, error)
+    return toFetchResponse(errorResponse(error))
+  }
+}
+
+/**
+ * A handler as the `fetch` function of Bun, Deno and Workers. It throws at once if the handler's
+ * set-up is wrong, and never afterwards.
+ *
+ * @example
+ * ```ts
+ * export default { fetch: toFetchHandler(app) }
+ * ```
+ */
+export function toFetchHandler(
+  handler: HandlerInterface | HandlerFunction,
+  options: FetchHandlerOptions = {},
+): FetchHandler {
+  checkOptions('toFetchHandler', options, { logger: { methods: ['error'] } })
+  const { logger } = options
+  const prepared = toHandler(handler)
+  prepared.prepare?.()
+  const recover = (thrown: unknown, request: RequestInterface): ResponseInterface =>
+    failureResponse(thrown, request, logger)
+
+  return (native, platform, execution) => {
+    const context = new FetchContext(native, platform, execution, logger)
+    let request: RequestInterface
+    try {
+      request = fromFetchRequest(native, context)
+    } catch (error) {
+      return toFetchResponse(errorResponse(error))
+    }
+    const { method } = request
+    const response = handleOrRecover(prepared, request, recover)
+    return isPromise(response)
+      ? response.then((ready) => send(ready, method, context))
+      : send(response, method, context)
+  }
+}

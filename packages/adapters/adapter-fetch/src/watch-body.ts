@@ -1,0 +1,30 @@
+import { cancelBody, toBodySource } from '@tenon/message'
+import type { BodySource } from '@tenon/message-interface'
+import type { FetchContext } from './context.ts'
+
+/** The same body, which tells the context how it ends and is cancelled when the client leaves. */
+export function watchBody(body: BodySource, context: FetchContext): BodySource {
+  let bytesSent = 0
+  const cancel = (reason?: unknown): void => {
+    cancelBody(body, reason)
+    context.finish({ aborted: true, bytesSent })
+  }
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    try {
+      for await (const chunk of body) {
+        bytesSent += chunk.length
+        yield chunk
+      }
+      context.finish({ aborted: false, bytesSent })
+    } catch (error) {
+      context.finish({ aborted: true, bytesSent, error })
+      throw error
+    }
+  }
+  const watched = toBodySource(Object.assign(chunks(), { cancel }), body.size)
+  const { signal } = context
+  const onAbort = (): void => cancelBody(watched, signal.reason)
+  if (signal.aborted) onAbort()
+  else signal.addEventListener('abort', onAbort, { once: true })
+  return watched
+}

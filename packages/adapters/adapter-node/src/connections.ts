@@ -1,0 +1,94 @@
+import type { ServerResponse } from 'node:http'
+import type { ServerHttp2Session } from 'node:http2'
+import type { Server, Socket } from 'node:net'
+import type { TLSSocket } from 'node:tls'
+import { copyAddresses } from './addresses.ts'
+import { isHttp2Response, type NodeResponse } from './node-types.ts'
+
+export interface ConnectionOptions {
+  readonly tls: boolean
+  readonly http2: boolean
+  readonly headersTimeoutMs: number
+  readonly keepAliveTimeoutMs: number
+}
+
+/** A peer that never answers GOAWAY must not hold its connection open. */
+const goodbyeMs = 1000
+
+/**
+ * The open connections of a server. Node's own account takes a response for finished while its last
+ * bytes are still going out, and misses connections that have sent nothing yet.
+ */
+export class Connections {
+  readonly #sockets = new Set<Socket>()
+  /** HTTP/1 connections, each with its latest response. */
+  readonly #http1 = new Map<Socket, ServerResponse | undefined>()
+  /** HTTP/2 sessions, each with its number of open streams. */
+  readonly #sessions = new Map<ServerHttp2Session, number>()
+
+  constructor(server: Server, options: ConnectionOptions) {
+    server.on('connection', (socket) => this.#add(socket, !options.tls && !options.http2))
+    server.on('secureConnection', (socket: TLSSocket) =>
+      this.#add(socket, socket.alpnProtocol !== 'h2'),
+    )
+    server.on('session', (session: ServerHttp2Session) => this.#addSession(session, options))
+  }
+
+  noteResponse(res: NodeResponse): void {
+    if (!isHttp2Response(res)) this.#http1.set(res.req.socket, res)
+  }
+
+  closeIdle(): void {
+    for (const socket of this.#sockets) if (socket.bytesRead === 0) socket.destroy()
+    for (const [socket, res] of this.#http1) {
+      if (res === undefined || (res.writableFinished && res.req.complete)) socket.destroy()
+    }
+    for (const [session, streams] of this.#sessions) {
+      if (streams === 0) sayGoodbye(session)
+      else session.close()
+    }
+  }
+
+  closeAll(): void {
+    for (const session of this.#sessions.keys()) session.destroy()
+    for (const socket of this.#sockets) socket.destroy()
+  }
+
+  #add(socket: Socket, isHttp1: boolean): void {
+    // Node keeps the addresses once they are read, and cannot tell them after a disconnect.
+    copyAddresses(socket)
+    this.#sockets.add(socket)
+    if (isHttp1) this.#http1.set(socket, undefined)
+    socket.once('close', () => {
+      this.#sockets.delete(socket)
+      this.#http1.delete(socket)
+    })
+  }
+
+  #addSession(session: ServerHttp2Session, options: ConnectionOptions): void {
+    const closeAfter = (ms: number): NodeJS.Timeout | undefined =>
+      ms > 0 ? setTimeout(() => sayGoodbye(session), ms).unref() : undefined
+    let timer = closeAfter(options.headersTimeoutMs)
+    const count = (change: number): void => {
+      const streams = this.#sessions.get(session)
+      if (streams === undefined) return
+      this.#sessions.set(session, streams + change)
+      clearTimeout(timer)
+      if (streams + change === 0) timer = closeAfter(options.keepAliveTimeoutMs)
+    }
+    this.#sessions.set(session, 0)
+    session.on('stream', (stream) => {
+      count(1)
+      stream.once('close', () => count(-1))
+    })
+    session.once('close', () => {
+      clearTimeout(timer)
+      this.#sessions.delete(session)
+    })
+  }
+}
+
+function sayGoodbye(session: ServerHttp2Session): void {
+  session.close()
+  setTimeout(() => session.destroy(), goodbyeMs).unref()
+}

@@ -1,0 +1,134 @@
+import type { TLSSocket } from 'node:tls'
+import { logError } from '@tenon/errors'
+import { FinishListeners } from '@tenon/message'
+import type { ContextInterface, HeadersInput, ResponseOutcome } from '@tenon/message-interface'
+import { type Addresses, copyAddresses } from './addresses.ts'
+import { isHttp2Request, type NodeRequest, type NodeResponse } from './node-types.ts'
+import type { Settings } from './options.ts'
+import { isClosed, onResponseEnd } from './response-end.ts'
+import { writeInterim } from './write-head.ts'
+
+/** Listens to the response only once somebody asks for the signal or for its end. */
+export class NodeContext implements ContextInterface {
+  readonly startedAt = performance.now()
+  readonly secure: boolean
+  bytesSent = 0
+  readonly #req: NodeRequest
+  readonly #res: NodeResponse
+  readonly #settings: Settings
+  readonly #addresses: Addresses
+  #controller: AbortController | undefined
+  #listeners: FinishListeners | undefined
+  #watching = false
+  /** `sent` is handed to Node in full; only a watcher learns whether it left the machine. */
+  #delivery: 'open' | 'sent' | 'complete' | 'aborted' = 'open'
+  #answered = false
+  #error: unknown
+
+  constructor(req: NodeRequest, res: NodeResponse, settings: Settings) {
+    this.#req = req
+    this.#res = res
+    this.#settings = settings
+    const { socket } = req
+    this.secure = (socket as Partial<TLSSocket>).encrypted === true
+    // An HTTP/2 stream forgets its socket when it closes.
+    this.#addresses = isHttp2Request(req) ? copyAddresses(socket) : socket
+  }
+
+  get remoteAddress(): string | undefined {
+    return this.#addresses.remoteAddress
+  }
+
+  get remotePort(): number | undefined {
+    return this.#addresses.remotePort
+  }
+
+  get localAddress(): string | undefined {
+    return this.#addresses.localAddress
+  }
+
+  get localPort(): number | undefined {
+    return this.#addresses.localPort
+  }
+
+  get httpVersion(): string {
+    return isHttp2Request(this.#req) ? '2' : this.#req.httpVersion
+  }
+
+  get workerId(): number | undefined {
+    return this.#settings.workerId
+  }
+
+  get platform(): NodeRequest {
+    return this.#req
+  }
+
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController()
+    this.#watch()
+    return this.#controller.signal
+  }
+
+  sendInformational(status: number, headers?: HeadersInput): void {
+    writeInterim(this.#res, status, headers)
+  }
+
+  waitUntil(work: Promise<unknown>): void {
+    const { background, logger } = this.#settings
+    const watched: Promise<unknown> = Promise.resolve(work)
+      .catch((error: unknown) => logError(logger, 'Background work failed', { error }))
+      .finally(() => background.delete(watched))
+    background.add(watched)
+  }
+
+  onFinish(listener: (outcome: ResponseOutcome) => void): void {
+    this.#listeners ??= new FinishListeners(this.#settings.logger)
+    this.#listeners.add(listener)
+    this.#watch()
+  }
+
+  /** The handler has given its response. */
+  answered(): void {
+    this.#answered = true
+    if (this.#watching) this.#watch()
+  }
+
+  /** The last byte goes to Node now. */
+  sent(): void {
+    if (this.#delivery === 'open') this.#delivery = 'sent'
+  }
+
+  /** The response's body has failed. */
+  failed(error: unknown): void {
+    if (this.#delivery === 'aborted') return
+    this.#error = error ?? new Error('The response body failed without a reason')
+    this.#listeners ??= new FinishListeners(this.#settings.logger)
+    this.#delivery = 'aborted'
+    this.#announce()
+  }
+
+  #watch(): void {
+    if (!this.#watching) {
+      this.#watching = true
+      if (isClosed(this.#res)) this.#ended(this.#delivery === 'sent')
+      else
+        onResponseEnd(this.#res, (complete) => this.#ended(complete && this.#delivery === 'sent'))
+    }
+    this.#announce()
+  }
+
+  #ended(complete: boolean): void {
+    if (this.#delivery !== 'aborted') this.#delivery = complete ? 'complete' : 'aborted'
+    this.#announce()
+  }
+
+  #announce(): void {
+    const aborted = this.#delivery === 'aborted'
+    if (aborted)
+      this.#controller?.abort(new DOMException('The connection has closed', 'AbortError'))
+    if (!this.#answered || !(aborted || this.#delivery === 'complete')) return
+    const { method = '', url = '' } = this.#req
+    const outcome = { aborted, bytesSent: this.bytesSent, error: this.#error }
+    this.#listeners?.finish(outcome, { method, path: url.split('?', 1)[0] ?? '' })
+  }
+}

@@ -1,0 +1,187 @@
+import type { Writable } from 'node:stream'
+import {
+  cancelBody,
+  empty,
+  errorResponse,
+  failureResponse,
+  handleOrRecover,
+  isBodySource,
+  isPromise,
+  receivedRequest,
+  toBodySource,
+} from '@tenon/message'
+import type { BodySource, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { NodeContext } from './context.ts'
+import { isHttp2Response, type NodeRequest, type NodeResponse } from './node-types.ts'
+import type { Settings } from './options.ts'
+import { pump } from './pump.ts'
+import { declaredSize, readHeaders, readHost } from './read-request.ts'
+import { RequestBody } from './request-body.ts'
+import { isClosed } from './response-end.ts'
+import { writeHead, writeTrailers } from './write-head.ts'
+
+function statedLength({ headers }: ResponseInterface): number | undefined {
+  const header = headers.get('content-length')
+  return header !== null && /^\d{1,15}$/.test(header) ? Number(header) : undefined
+}
+
+/** The length that a response which is sent without its body should state. */
+function lengthWithoutBody(response: ResponseInterface): number | undefined {
+  const { status, body } = response
+  if (status === 204) return undefined
+  if (status === 205) return 0
+  if (status === 304 || body === null) return statedLength(response)
+  return isBodySource(body) ? (body.size ?? statedLength(response)) : Buffer.byteLength(body)
+}
+
+/** One request and its response. Whatever fails in here ends this exchange and nothing else. */
+export class Exchange {
+  readonly #req: NodeRequest
+  readonly #res: NodeResponse
+  readonly #settings: Settings
+  readonly #context: NodeContext
+  readonly #body: RequestBody | null
+
+  constructor(req: NodeRequest, res: NodeResponse, settings: Settings, awaitsContinue: boolean) {
+    this.#req = req
+    this.#res = res
+    this.#settings = settings
+    this.#context = new NodeContext(req, res, settings)
+    const size = declaredSize(req)
+    this.#body =
+      size === 0 ? null : new RequestBody(req, res, size, settings.bodyTimeoutMs, awaitsContinue)
+  }
+
+  run(): void {
+    const req = this.#req
+    const { method = 'GET', url: target = '' } = req
+    // This asks about the server as a whole, and has no path to give a handler.
+    if (target === '*' && method === 'OPTIONS') return this.#respond(empty())
+
+    let request: RequestInterface
+    try {
+      const context = this.#context
+      const host = readHost(req, context)
+      request = receivedRequest({
+        method,
+        host,
+        target,
+        headers: readHeaders(req),
+        body: this.#body,
+        context,
+      })
+    } catch (error) {
+      return this.#respond(errorResponse(error))
+    }
+    const { handler, logger } = this.#settings
+    const response = handleOrRecover(handler, request, (thrown) =>
+      failureResponse(thrown, request, logger),
+    )
+    if (!isPromise(response)) return this.#respond(response)
+    response.then(
+      (ready) => this.#respond(ready),
+      (error: unknown) => this.#fail(error),
+    )
+  }
+
+  #respond(response: ResponseInterface): void {
+    try {
+      this.#context.answered()
+      if (isClosed(this.#res)) return cancelBody(response.body)
+      this.#body?.releaseAfterResponse()
+      this.#send(response)
+    } catch (error) {
+      cancelBody(response.body, error)
+      this.#fail(error)
+    }
+  }
+
+  #send(response: ResponseInterface): void {
+    const { status, body } = response
+    if (this.#req.method === 'HEAD' || status === 204 || status === 205 || status === 304) {
+      cancelBody(body)
+      this.#writeHead(response, lengthWithoutBody(response))
+      this.#end()
+    } else if (isBodySource(body)) {
+      void this.#stream(response, body)
+    } else if (response.trailers !== undefined) {
+      void this.#stream(response, toBodySource(body === null ? [] : [body]))
+    } else {
+      const length = body === null ? 0 : Buffer.byteLength(body)
+      this.#writeHead(response, length)
+      this.#context.bytesSent = length
+      // Node encodes the headers along with a string, and theirs is Latin-1, which fits ASCII only.
+      this.#end(typeof body === 'string' && length > body.length ? Buffer.from(body) : (body ?? ''))
+    }
+  }
+
+  async #stream(response: ResponseInterface, body: BodySource): Promise<void> {
+    const res = this.#res
+    const context = this.#context
+    const { signal } = context
+    const { trailers } = response
+    const length = body.size ?? statedLength(response)
+    const begin = (): void => {
+      // Only a chunked HTTP/1.1 body can be followed by trailers.
+      if (!res.headersSent) this.#writeHead(response, trailers ? undefined : length)
+    }
+    // The headers go with the first chunk if that is at hand, and else without waiting for it.
+    const flush = setImmediate(() => {
+      try {
+        if (res.headersSent || isClosed(res)) return
+        begin()
+        if (!isHttp2Response(res)) res.write(new Uint8Array(0))
+      } catch (error) {
+        this.#fail(error)
+      }
+    })
+    const cancel = (): void => cancelBody(body, signal.reason)
+    signal.addEventListener('abort', cancel)
+    try {
+      const onChunk = (bytes: number): void => {
+        begin()
+        context.bytesSent += bytes
+      }
+      await pump(body, { res, length, signal, timeoutMs: this.#settings.sendTimeoutMs, onChunk })
+      if (signal.aborted || isClosed(res)) return
+      begin()
+      if (trailers) writeTrailers(res, await trailers())
+      this.#end()
+    } catch (error) {
+      if (!isClosed(res)) this.#fail(error)
+    } finally {
+      clearImmediate(flush)
+    }
+  }
+
+  #writeHead(response: ResponseInterface, length: number | undefined): void {
+    const { closing, hosted } = this.#settings
+    const framing = {
+      length,
+      trailers:
+        response.trailers !== undefined && length === undefined && this.#req.httpVersion !== '1.0',
+      close: closing || this.#body?.spoilsConnection === true,
+    }
+    writeHead(this.#res, response.status, response.headers, framing, hosted)
+  }
+
+  #end(last: string | Uint8Array = ''): void {
+    this.#context.sent()
+    const output: Writable = this.#res
+    output.end(last, 'latin1')
+  }
+
+  /** A response that has not begun is replaced. One that has is cut off, so it cannot look whole. */
+  #fail(error: unknown): void {
+    const res = this.#res
+    this.#context.answered()
+    this.#context.failed(error)
+    try {
+      if (!res.headersSent) return this.#send(errorResponse(error))
+    } catch {
+      // Not even an error can be sent.
+    }
+    // A turn later, when what was written before the failure has left.
+    setImmediate(() => res.destroy(new Error('The response failed')))
+  }
+}

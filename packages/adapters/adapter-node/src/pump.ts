@@ -1,0 +1,64 @@
+import type { Writable } from 'node:stream'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import type { BodySource } from '@tenon/message-interface'
+import { isClosed } from './response-end.ts'
+import type { NodeResponse } from './node-types.ts'
+
+/** A body that is always ready and a client that always keeps up would starve other requests. */
+const chunksPerTurn = 64
+
+function drained(res: Writable, signal: AbortSignal, timeoutMs: number): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = timeoutMs > 0 ? setTimeout(() => res.destroy(), timeoutMs) : undefined
+    const done = (): void => {
+      clearTimeout(timer)
+      res.off('drain', done)
+      signal.removeEventListener('abort', done)
+      resolve()
+    }
+    res.on('drain', done)
+    signal.addEventListener('abort', done)
+  })
+}
+
+/**
+ * The chunks of a body that must be `length` bytes long. The last is held back until the body has
+ * ended, so that a client never gets a response that looks whole from a body that is too long.
+ */
+async function* exactly(length: number, body: BodySource): AsyncGenerator<Uint8Array> {
+  let seen = 0
+  let last: Uint8Array | undefined
+  for await (const chunk of body) {
+    seen += chunk.length
+    if (seen > length) throw new Error(`The body is longer than its stated ${length} bytes`)
+    if (seen < length) yield chunk
+    else last ??= chunk
+  }
+  if (seen < length) throw new Error(`The body ended after ${seen} of its stated ${length} bytes`)
+  if (last !== undefined) yield last
+}
+
+export interface Pump {
+  readonly res: NodeResponse
+  readonly length: number | undefined
+  readonly signal: AbortSignal
+  readonly timeoutMs: number
+  /** Called before each write. */
+  readonly onChunk: (bytes: number) => void
+}
+
+/** Writes a body no faster than the client takes it, until it ends or the client leaves. */
+export async function pump(
+  body: BodySource,
+  { res, length, signal, timeoutMs, onChunk }: Pump,
+): Promise<void> {
+  const output: Writable = res
+  let count = 0
+  for await (const chunk of length === undefined ? body : exactly(length, body)) {
+    if (isClosed(res)) return
+    onChunk(chunk.length)
+    if (!output.write(chunk) && !signal.aborted) await drained(output, signal, timeoutMs)
+    if (++count % chunksPerTurn === 0) await nextTurn()
+    if (signal.aborted) return
+  }
+}

@@ -1,0 +1,118 @@
+import type { Server as NodeServer } from 'node:net'
+import { checkOptions, logError } from '@tenon/errors'
+import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
+import { bracketed } from './addresses.ts'
+import { Connections } from './connections.ts'
+import { createServer } from './create-server.ts'
+import { Exchange } from './exchange.ts'
+import { listen } from './listen.ts'
+import type { NodeRequest, NodeResponse } from './node-types.ts'
+import {
+  createSettings,
+  durationRule,
+  listenerRules,
+  type ServeOptions,
+  type Settings,
+} from './options.ts'
+
+/** A server that is listening. */
+export interface Server {
+  /** Where to reach it, with no slash at the end: `http://127.0.0.1:3000`. */
+  readonly url: string
+  /** The port, which tells what the system chose for port 0. */
+  readonly port: number
+  /** Node's own server, for what Tenon leaves to it, such as a WebSocket library's `upgrade`. */
+  readonly nodeServer: NodeServer
+  /**
+   * Stops listening and closes idle connections at once. Requests under way and work given to
+   * `waitUntil` get `graceMs` to finish; then they are cut off. Resolves when all is closed.
+   */
+  close(options?: { readonly graceMs?: number | undefined }): Promise<void>
+}
+
+const idleSweepMs = 25
+
+async function drain(
+  server: NodeServer,
+  connections: Connections,
+  settings: Settings,
+  graceMs: number,
+): Promise<void> {
+  settings.closing = true
+  const closed = new Promise<unknown>((resolve) => server.close(resolve))
+  const finished = closed.then(async () => {
+    while (settings.background.size > 0) await Promise.all(settings.background)
+  })
+  connections.closeIdle()
+  const sweep = setInterval(() => connections.closeIdle(), idleSweepMs)
+  let timer: NodeJS.Timeout | undefined
+  await Promise.race([finished, new Promise((resolve) => (timer = setTimeout(resolve, graceMs)))])
+  clearTimeout(timer)
+  clearInterval(sweep)
+  connections.closeAll()
+  await closed
+}
+
+/**
+ * Runs a handler on HTTP/1.1, HTTPS or HTTP/2. Rejects, before it listens, if the handler's set-up
+ * or an option is wrong.
+ *
+ * @example
+ * ```ts
+ * const server = await serve(app, { port: 3000 })
+ * process.once('SIGTERM', () => void server.close())
+ * ```
+ */
+export async function serve(
+  handler: HandlerInterface | HandlerFunction,
+  options: ServeOptions = {},
+): Promise<Server> {
+  checkOptions('serve', options, {
+    ...listenerRules,
+    port: { min: 0, max: 65_535, integer: true },
+    host: 'string',
+    tls: 'object',
+    http2: 'boolean',
+    headersTimeoutMs: durationRule,
+    requestTimeoutMs: durationRule,
+    keepAliveTimeoutMs: durationRule,
+    graceMs: durationRule,
+  })
+  const { port = 3000, graceMs = 10_000, http2 = false } = options
+  const {
+    headersTimeoutMs = 30_000,
+    requestTimeoutMs = 3_600_000,
+    keepAliveTimeoutMs = 72_000,
+  } = options
+  const timeouts = { headersTimeoutMs, requestTimeoutMs, keepAliveTimeoutMs }
+  const tls = options.tls !== undefined
+  const settings = createSettings(handler, options, false)
+  const server = createServer(options, timeouts)
+  const connections = new Connections(server, { tls, http2, ...timeouts })
+  // `close()` calls this, and Node's own would cut off a response that is still going out.
+  Object.assign(server, { closeIdleConnections: () => connections.closeIdle() })
+
+  const listener = (awaitsContinue: boolean) => (req: NodeRequest, res: NodeResponse) => {
+    connections.noteResponse(res)
+    new Exchange(req, res, settings, awaitsContinue).run()
+  }
+  server.on('request', listener(false)).on('checkContinue', listener(true))
+
+  // An empty host would mean every interface to Node, and is more likely an unset variable.
+  const bound = await listen(server, options.host || '127.0.0.1', port)
+  server.on('error', (error) => logError(settings.logger, 'The server failed', { error }))
+
+  const address = { '0.0.0.0': '127.0.0.1', '::': '::1' }[bound.address] ?? bound.address
+  let closing: Promise<void> | undefined
+  return {
+    url: `${tls ? 'https' : 'http'}://${bracketed(address)}:${bound.port}`,
+    port: bound.port,
+    nodeServer: server,
+    async close(closeOptions = {}) {
+      checkOptions('close', closeOptions, { graceMs: durationRule })
+      // A second call can only bring the deadline forward.
+      const draining = drain(server, connections, settings, closeOptions.graceMs ?? graceMs)
+      await Promise.race([(closing ??= draining), draining])
+    },
+  }
+}
