@@ -1,0 +1,112 @@
+import {
+  type ErrorClass,
+  type ErrorHandler,
+  errorHandler,
+  type ErrorResponder,
+} from '@tenon/error-handler'
+import { checkOptions, NotFoundError } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import { handleOrRecover, type TrailingSlash } from '@tenon/message'
+import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { Router } from '@tenon/router'
+import { type FallbackHandler, Fallbacks } from './fallbacks.ts'
+
+/** Options of {@link createApp}. */
+export interface AppOptions {
+  /** Gets unexpected errors. By default they go to standard error. */
+  readonly logger?: LoggerInterface | undefined
+  /** Shows the client the message, stack and causes of an unexpected error. Default `false`. */
+  readonly isDevelopment?: boolean | undefined
+  /** The most bytes that reading a request's body accepts. Default 1 MiB. */
+  readonly bodyLimit?: number | undefined
+  /** What `/about/` means where `/about` is a route. Default `ignore`: the same. */
+  readonly trailingSlash?: TrailingSlash | undefined
+}
+
+/** A router with an error handler, which answers every request. */
+export class App extends Router {
+  readonly #errors: ErrorHandler
+  readonly #fallbacks: Fallbacks
+  readonly #routing: HandlerInterface
+
+  /** @hidden */
+  constructor({ logger, isDevelopment, bodyLimit, trailingSlash }: AppOptions) {
+    const errors = errorHandler({ logger, isDevelopment })
+    // Answered and not thrown, so that global middleware gets a response for a 404 or 405 too.
+    const refuse = errors.respond.bind(errors)
+    super({ trailingSlash, refuse })
+    this.#errors = errors
+    this.#fallbacks = new Fallbacks((request) => refuse(new NotFoundError(), request))
+    this.#routing = {
+      handle: (request) =>
+        super.process(
+          bodyLimit === undefined ? request : request.withBodyLimit(bodyLimit),
+          this.#fallbacks,
+        ),
+    }
+    this.use(errors)
+  }
+
+  /**
+   * Says how to answer errors of a class. The most specific class wins; `Error` catches all.
+   *
+   * @example
+   * ```ts
+   * app.onError(OutOfStock, (error) => jsonError(409, error.message))
+   * ```
+   */
+  onError<Thrown>(errorClass: ErrorClass<Thrown>, respond: ErrorResponder<Thrown>): this {
+    this.#errors.onError(errorClass, respond)
+    return this
+  }
+
+  /**
+   * Adds a handler for what no route matches. One that is a middleware too, such as a file server,
+   * passes what it lacks to the next fallback or to `notFound`, where there is one.
+   */
+  fallback(handler: FallbackHandler): this {
+    this.#fallbacks.add(handler)
+    return this
+  }
+
+  /** Says how to answer what neither a route nor a fallback has. Bare data gets the status 404. */
+  notFound(handler: FallbackHandler): this {
+    this.#fallbacks.setNotFound(handler)
+    return this
+  }
+
+  /** Answers every request, as `handle` does: a mounted app passes nothing on. */
+  override process(request: RequestInterface): Awaitable<ResponseInterface> {
+    // Also catches what fails in the middleware that stands outside the error handler.
+    return handleOrRecover(this.#routing, request, this.#recover)
+  }
+
+  override prepare(): void {
+    super.prepare()
+    this.#fallbacks.prepare()
+  }
+
+  readonly #recover = (thrown: unknown, request: RequestInterface): Awaitable<ResponseInterface> =>
+    this.#errors.respond(thrown, request)
+}
+
+/**
+ * An app: a `HandlerInterface` for any adapter.
+ *
+ * @example
+ * ```ts
+ * const app = createApp()
+ * app.get('/users/:id', (request, { id }) => ({ id }))
+ * await serve(app, { port: 3000 })
+ * ```
+ */
+export function createApp(options: AppOptions = {}): App {
+  checkOptions('createApp', options, {
+    logger: { methods: ['error'] },
+    isDevelopment: 'boolean',
+    bodyLimit: { min: 0 },
+    trailingSlash: { oneOf: ['ignore', 'strict', 'redirect'] },
+  })
+  return new App(options)
+}
