@@ -1,0 +1,39 @@
+import type { HandlerInterface } from '@tenon/handler-interface'
+import { failureResponse, handleOrRecover, andThen } from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { print } from './terminal.ts'
+
+/** What a command adds to the end of a request's line, such as the cache's verdict. */
+export type LogNote = (response: ResponseInterface) => string | undefined
+
+function formatSize(bytes: number): string {
+  const units = ['B', 'kB', 'MB', 'GB']
+  const power = Math.min(Math.floor(Math.log10(bytes || 1) / 3), units.length - 1)
+  return `${(bytes / 1000 ** power).toFixed(power === 0 ? 0 : 1)} ${units[power]}`
+}
+
+function logWhenSent(request: RequestInterface, response: ResponseInterface, note?: LogNote): void {
+  const { context, method, path } = request
+  context.onFinish(({ aborted, bytesSent }) => {
+    const time = new Date().toTimeString().slice(0, 8)
+    const elapsed = `${(performance.now() - context.startedAt).toFixed(1)} ms`
+    // The path stays percent-encoded, so it cannot steer the terminal. The query may hold secrets.
+    const fields = [time, response.status, method, path, formatSize(bytesSent), elapsed]
+    print([...fields, note?.(response), aborted && 'aborted'].filter(Boolean).join(' '))
+  })
+}
+
+/** The handler, with a line on standard output for each response. */
+export function withAccessLog(handler: HandlerInterface, note?: LogNote): HandlerInterface {
+  return {
+    prepare: () => handler.prepare?.(),
+    handle: (request) =>
+      andThen(
+        handleOrRecover(handler, request, (thrown) => failureResponse(thrown, request, undefined)),
+        (response) => {
+          logWhenSent(request, response, note)
+          return response
+        },
+      ),
+  }
+}

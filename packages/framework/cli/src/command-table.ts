@@ -1,0 +1,4 @@
+import type { CommandTable } from './command.ts'
+
+/** Each command is a file in `commands/`, loaded only when it is asked for. */
+export const commandTable: CommandTable = {}

@@ -1,0 +1,43 @@
+import { parseArgs } from 'node:util'
+import { suggestName } from '@tenon/errors'
+import { type Flags, type FlagValues, UsageError } from './command.ts'
+
+export interface Arguments {
+  readonly operands: readonly string[]
+  readonly flags: FlagValues<Flags>
+}
+
+export function parseArguments(args: readonly string[], known: Flags): Arguments {
+  const options = Object.fromEntries(
+    Object.entries(known).map(([name, { value, short }]) => [
+      name,
+      { type: value === undefined ? 'boolean' : 'string', ...(short && { short }) } as const,
+    ]),
+  )
+  // Not strict, because Node's own messages take several lines and suggest nothing.
+  const { tokens, positionals } = parseArgs({ args, options, strict: false, tokens: true })
+  const flags: Record<string, string | boolean> = {}
+  for (const token of tokens) {
+    if (token.kind !== 'option') continue
+    const { name, rawName, value, inlineValue } = token
+    const flag = Object.hasOwn(known, name) ? known[name] : undefined
+    if (flag === undefined) {
+      const names = Object.keys(known).map((candidate) => `--${candidate}`)
+      throw new UsageError(`There is no flag "${rawName}"; ${suggestName(rawName, names)}`)
+    }
+    if (flag.value === undefined) {
+      if (value !== undefined) throw new UsageError(`--${name} takes no value; write it alone`)
+    } else if (!value || (!inlineValue && /^-\D/.test(value))) {
+      throw new UsageError(`--${name} needs a value; write --${name} ${flag.value}`)
+    }
+    flags[name] = value ?? true
+  }
+  return { operands: positionals, flags }
+}
+
+/** The value of a flag or variable as a number. `source` is how the user wrote its name. */
+export function wholeNumber(source: string, value: string, min: number, max: number): number {
+  const number = /^\s*\d+\s*$/.test(value) ? Number(value) : Number.NaN
+  if (number >= min && number <= max) return number
+  throw new UsageError(`${source} must be a whole number from ${min} to ${max}; got "${value}"`)
+}

@@ -1,0 +1,66 @@
+import { serve, type Server } from '@tenon/adapter-node'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import { type LogNote, withAccessLog } from './access-log.ts'
+import type { Flags, FlagValues } from './command.ts'
+import { wholeNumber } from './parse-arguments.ts'
+import { print } from './terminal.ts'
+
+/** The flags of every command that listens. */
+export const serverFlags = {
+  port: {
+    short: 'p',
+    value: 'N',
+    description: 'The port; default PORT, or 3000. 0 is any free one',
+  },
+  host: {
+    value: 'H',
+    description: 'The address; default 127.0.0.1. 0.0.0.0 lets other machines in',
+  },
+  quiet: { short: 'q', description: 'Print no access log' },
+} as const satisfies Flags
+
+export interface Service {
+  readonly handler: HandlerInterface
+  /** Starts the line that tells the address: `Serving dist` gives `Serving dist at http://…`. */
+  readonly title: string
+  readonly logNote?: LogNote
+}
+
+function choosePort(flag: string | undefined): number {
+  if (flag !== undefined) return wholeNumber('--port', flag, 0, 65_535)
+  const variable = process.env['PORT']
+  return variable ? wholeNumber('PORT', variable, 0, 65_535) : 3000
+}
+
+/** Under `npx`, one Ctrl+C arrives twice: from the terminal, and passed on by npm. */
+const echoMs = 500
+
+/** The first signal lets requests finish; a later one cuts them off. */
+function closeOnSignal(server: Server): Promise<void> {
+  return new Promise((resolve, reject) => {
+    let firstAt: number | undefined
+    const stop = (): void => {
+      if (firstAt === undefined) {
+        firstAt = performance.now()
+        server.close().then(resolve, reject)
+        print('Stopping; requests under way may finish')
+      } else if (performance.now() - firstAt > echoMs) {
+        server.close({ graceMs: 0 }).then(resolve, reject)
+      }
+    }
+    process.on('SIGINT', stop).on('SIGTERM', stop)
+  })
+}
+
+/** Listens, prints the address, and resolves once a signal has come and the server has drained. */
+export async function runServer(
+  { handler, title, logNote }: Service,
+  flags: FlagValues<typeof serverFlags>,
+): Promise<void> {
+  const logged = flags.quiet ? handler : withAccessLog(handler, logNote)
+  const host = flags.host?.replace(/^\[(.*)\]$/, '$1')
+  const server = await serve(logged, { port: choosePort(flags.port), host })
+  const closed = closeOnSignal(server)
+  print(`${title} at ${server.url}`)
+  await closed
+}
