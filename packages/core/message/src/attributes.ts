@@ -62,18 +62,3 @@ export interface Mount {
 
 /** Set by whatever mounts a handler under a prefix. */
 export const mountKey: AttributeKey<Mount> = Symbol.for('tenon.mount')
-
-/** Values and functions that every template rendered for a request can use, by name. */
-export type TemplateHelpers = Readonly<Record<string, unknown>>
-
-/** The request's template helpers. Add to them with {@link withTemplateHelpers}. */
-export const templateHelpersKey: AttributeKey<TemplateHelpers> = Symbol.for('tenon.templateHelpers')
-
-/** The request with these template helpers beside the ones it has. */
-export function withTemplateHelpers(
-  request: RequestInterface,
-  helpers: TemplateHelpers,
-): RequestInterface {
-  const present = request.attribute(templateHelpersKey)
-  return request.withAttribute(templateHelpersKey, present ? { ...present, ...helpers } : helpers)
-}

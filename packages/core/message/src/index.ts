@@ -7,10 +7,7 @@ export {
   requireAttribute,
   routeKey,
   routeListenerKey,
-  type TemplateHelpers,
-  templateHelpersKey,
   type TrailingSlash,
-  withTemplateHelpers,
 } from './attributes.ts'
 export { andThen, isPromise } from './awaitable.ts'
 export { bodySize, cancelBody, isBodySource, readBody } from './body/body.ts'
@@ -50,4 +47,11 @@ export {
   type Respondable,
   toResponse,
 } from './response/to-response.ts'
+export {
+  lazyHelper,
+  renderWithHelpers,
+  type TemplateHelpers,
+  templateHelpersKey,
+  withTemplateHelpers,
+} from './template-helpers.ts'
 export { toHandler } from './to-handler.ts'
