@@ -1,0 +1,1 @@
+export { type FileKeyValue, fileKeyValue, type FileKeyValueOptions } from './file/file-key-value.ts'

@@ -1,0 +1,114 @@
+import { accessSync, constants, mkdirSync } from 'node:fs'
+import { readdir } from 'node:fs/promises'
+import { join, resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { checkOptions, logError } from '@tenon/errors'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import type { KeyValueStore } from '@tenon/store-interface'
+import { type Change, deleting, ifLive, incrementing, setting, swapping } from '../changes.ts'
+import { entryName, entryPath, readEntry, shardName } from './entry-file.ts'
+import { EntryWriter } from './entry-writer.ts'
+import { ignoring } from './ignoring.ts'
+
+/** Options of {@link fileKeyValue}. */
+export interface FileKeyValueOptions {
+  /** The least time between sweeps, which a write starts in the background. Default 10 minutes. */
+  readonly sweepIntervalMs?: number | undefined
+  /** How long a process that dies in the middle of a write blocks that key. Default 1,000. */
+  readonly lockLeaseMs?: number | undefined
+  /** Hears of a background sweep that failed. By default standard error. */
+  readonly logger?: LoggerInterface | undefined
+}
+
+/** A `KeyValueStore` in a folder. */
+export interface FileKeyValue extends KeyValueStore {
+  /**
+   * Removes expired entries, and the locks of processes that died. It goes past a file that it
+   * cannot read, and rejects with the first such fault at its end.
+   */
+  sweep(): Promise<void>
+}
+
+function openFolder(folder: string | URL): string {
+  if (!folder) throw new TypeError('fileKeyValue: give it a folder, such as "var/sessions"')
+  const path = typeof folder === 'string' ? resolve(folder) : fileURLToPath(folder)
+  try {
+    mkdirSync(path, { recursive: true, mode: 0o700 })
+    accessSync(path, constants.R_OK | constants.W_OK)
+    return path
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException
+    throw new Error(`fileKeyValue: cannot write to ${path} (${code}); choose another folder`, {
+      cause,
+    })
+  }
+}
+
+const list = async (folder: string): Promise<string[]> =>
+  (await readdir(folder).catch(ignoring('ENOENT', 'ENOTDIR'))) ?? []
+
+async function sweepFolder(folder: string, writer: EntryWriter): Promise<void> {
+  let fault: unknown
+  for (const shard of (await list(folder)).filter((name) => shardName.test(name))) {
+    for (const name of await list(join(folder, shard))) {
+      const file = entryName.exec(name)?.[1]
+      if (file === undefined) continue
+      const path = join(folder, shard, file)
+      try {
+        if (name === file && ifLive(await readEntry(path), Date.now())) continue
+        // Any write drops an expired entry and a dead lock, and this one does no more than that.
+        await writer.apply(path, (entry) => [entry, undefined])
+      } catch (error) {
+        fault ??= error
+      }
+    }
+  }
+  if (fault !== undefined) throw fault
+}
+
+/**
+ * A `KeyValueStore` on disk, one file for each key. It outlasts a restart, and any number of
+ * processes can share its folder, which is made if it is missing.
+ *
+ * @example
+ * ```ts
+ * app.use(sessions({ secret, store: fileKeyValue('var/sessions') }))
+ * ```
+ */
+export function fileKeyValue(
+  folder: string | URL,
+  options: FileKeyValueOptions = {},
+): FileKeyValue {
+  checkOptions('fileKeyValue', options, {
+    sweepIntervalMs: { min: 1 },
+    lockLeaseMs: { min: 1, max: 3_600_000 },
+    logger: { methods: ['error'] },
+  })
+  const { sweepIntervalMs = 600_000, lockLeaseMs = 1000, logger } = options
+  const root = openFolder(folder)
+  const writer = new EntryWriter(lockLeaseMs)
+  // The first comes early, so that a process that never lives a whole interval sweeps too.
+  let nextSweep = sweepIntervalMs === Infinity ? Infinity : Date.now() + sweepIntervalMs / 100
+
+  async function sweepInBackground(): Promise<void> {
+    nextSweep = Infinity
+    await sweepFolder(root, writer).catch((error: unknown) => {
+      logError(logger, 'Sweeping {folder} failed', { folder: root, error })
+    })
+    nextSweep = Date.now() + sweepIntervalMs
+  }
+
+  function write<Result>(key: string, change: Change<Result>): Promise<Result> {
+    if (Date.now() >= nextSweep) void sweepInBackground()
+    return writer.apply(entryPath(root, key), change)
+  }
+
+  return {
+    get: async (key) => ifLive(await readEntry(entryPath(root, key)), Date.now())?.value,
+    set: (key, value, ttl) => write(key, setting(value, ttl)),
+    delete: (key) => write(key, deleting),
+    swap: (key, expected, next, ttl) => write(key, swapping(expected, next, ttl)),
+    increment: (key, ttl) => write(key, incrementing(ttl)),
+    sweep: () => sweepFolder(root, writer),
+  }
+}
