@@ -1,0 +1,88 @@
+import { type OptionRule, UnauthorizedError } from '@tenon/errors'
+import { andThen, attributeKey } from '@tenon/message'
+import type { Awaitable, RequestInterface } from '@tenon/message-interface'
+import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import { withVary } from '@tenon/semantics'
+import { keepPrivate } from './keep-private.ts'
+import { userKey } from './user.ts'
+
+/** What a `verify` function gives: the user, or anything falsy to refuse. */
+export type Verdict<User> = Awaitable<User | undefined | null | false>
+
+/** The options that every kind of authentication has. */
+export interface AuthOptions {
+  /** What the challenge calls the protected area, in ASCII. Default `Restricted`. */
+  readonly realm?: string | undefined
+  /** Lets a request with no credentials pass as a stranger's. Wrong ones still fail. Default `false`. */
+  readonly optional?: boolean | undefined
+}
+
+/** A middleware that finds out who sent a request. */
+export interface AuthMiddleware<User> extends MiddlewareInterface {
+  /** The user that this middleware found. Throws its 401 for a request that it found none for. */
+  user(request: RequestInterface): User
+}
+
+/** What tells one kind of authentication from another. */
+export interface Scheme<Credentials, User> {
+  /** The header that carries the credentials. */
+  readonly header: string
+  /** The credentials, or `undefined` if the request has none of this kind. */
+  read(request: RequestInterface): Credentials | undefined
+  verify(credentials: Credentials, request: RequestInterface): Verdict<User>
+  missing(): Error
+  wrong(): Error
+}
+
+export const authRules: Readonly<Record<keyof AuthOptions | 'verify', OptionRule>> = {
+  realm: 'string',
+  optional: 'boolean',
+  verify: 'function',
+}
+
+export function realmParameter(owner: string, { realm = 'Restricted' }: AuthOptions): string {
+  if (/^[ -~]*$/.test(realm)) return `realm="${realm.replaceAll(/["\\]/g, '\\$&')}"`
+  throw new TypeError(`${owner}: "realm" must be printable ASCII; got ${JSON.stringify(realm)}`)
+}
+
+export function unauthorized(message: string, challenge: string): Error {
+  return new UnauthorizedError(message, undefined, { headers: { 'www-authenticate': challenge } })
+}
+
+/** What follows the scheme's name, given in lower case, in the `Authorization` header. */
+export function authorization(request: RequestInterface, scheme: string): string | undefined {
+  const header = request.headers.get('authorization')?.trim() ?? ''
+  const end = header.search(/[ \t]|$/)
+  return header.slice(0, end).toLowerCase() === scheme ? header.slice(end).trim() : undefined
+}
+
+export function authenticator<Credentials, User>(
+  { optional = false }: AuthOptions,
+  scheme: Scheme<Credentials, User>,
+): AuthMiddleware<User> {
+  // A key of its own, so that `user` never gives what another middleware found, of another type.
+  const ownKey = attributeKey<User>('user')
+  return {
+    name: 'auth',
+    process(request, next) {
+      const credentials = scheme.read(request)
+      if (credentials === undefined) {
+        if (!optional) throw scheme.missing()
+        return andThen(next.handle(request), (response) => withVary(response, scheme.header))
+      }
+      return andThen(scheme.verify(credentials, request), (user) => {
+        // Also '' and 0, which `token && …` and a count of matching rows give.
+        if (!user) throw scheme.wrong()
+        const known = request.withAttribute(ownKey, user).withAttribute(userKey, user)
+        return andThen(next.handle(known), (response) =>
+          withVary(keepPrivate(response), scheme.header),
+        )
+      })
+    },
+    user(request) {
+      const user = request.attribute(ownKey)
+      if (user === undefined) throw scheme.missing()
+      return user
+    },
+  }
+}

@@ -1,0 +1,50 @@
+import { checkOptions, HttpError } from '@tenon/errors'
+import type { RequestInterface } from '@tenon/message-interface'
+import {
+  authenticator,
+  type AuthMiddleware,
+  type AuthOptions,
+  authorization,
+  authRules,
+  realmParameter,
+  unauthorized,
+  type Verdict,
+} from './authenticator.ts'
+import { chooseVerify, type Secrets, tokenHolders } from './secrets.ts'
+
+/** Options of {@link bearerAuth}. Give `verify` or `tokens`. */
+export interface BearerAuthOptions<User> extends AuthOptions {
+  /** Finds the user that a token belongs to. */
+  readonly verify?: ((token: string, request: RequestInterface) => Verdict<User>) | undefined
+  /** Fixed tokens by name, compared in constant time. The user is the name. */
+  readonly tokens?: Secrets | undefined
+}
+
+/**
+ * Requires `Authorization: Bearer <token>`, and refuses with the challenges of RFC 6750.
+ *
+ * @example
+ * ```ts
+ * const auth = bearerAuth({ verify: (token) => accounts.findByToken(token) })
+ * app.get('/me', (request) => auth.user(request), { middleware: [auth] })
+ * ```
+ */
+export function bearerAuth<User = string>(options: BearerAuthOptions<User>): AuthMiddleware<User> {
+  const owner = 'bearerAuth'
+  checkOptions(owner, options, { ...authRules, tokens: 'unchecked' })
+  const { verify, tokens } = options
+  const challenge = `Bearer ${realmParameter(owner, options)}`
+  return authenticator(options, {
+    header: 'Authorization',
+    read(request) {
+      const token = authorization(request, 'bearer')
+      if (token === undefined || /^\S+$/.test(token)) return token
+      throw new HttpError(400, '"Bearer" must be followed by one token', undefined, {
+        headers: { 'www-authenticate': `${challenge}, error="invalid_request"` },
+      })
+    },
+    verify: chooseVerify(owner, verify, tokens, () => tokenHolders(owner, 'tokens', tokens)),
+    missing: () => unauthorized('Send a token as "Authorization: Bearer …"', challenge),
+    wrong: () => unauthorized('The token is not valid', `${challenge}, error="invalid_token"`),
+  })
+}

@@ -1,0 +1,7 @@
+export { apiKeyAuth, type ApiKeyAuthOptions } from './api-key.ts'
+export { type AuthMiddleware, type AuthOptions, type Verdict } from './authenticator.ts'
+export { basicAuth, type BasicAuthOptions } from './basic.ts'
+export { bearerAuth, type BearerAuthOptions } from './bearer.ts'
+export { type Gate, type GateFunction, gates } from './gates.ts'
+export { safeEqual, type Secrets } from './secrets.ts'
+export { getUser, userKey } from './user.ts'
