@@ -184,7 +184,9 @@ test.each([
 test('safeEqual agrees with ===', () => {
   const short = fc.string({ unit: fc.constantFrom('a', '\0', '\ud800'), maxLength: 3 })
   fc.assert(
-    fc.property(short, short, (a, b) => void expect(safeEqual(a, b)).toBe(a === b)),
+    fc.property(short, short, (a, b) => {
+      expect(safeEqual(a, b)).toBe(a === b)
+    }),
     { numRuns: 2000 },
   )
 })
