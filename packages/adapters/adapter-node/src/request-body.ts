@@ -44,10 +44,8 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
 
   /** Whether the connection should end with the response, rather than wait for the rest. */
   get spoilsConnection(): boolean {
-    return (
-      !this.#req.complete &&
-      (this.#timedOut || (this.#reads === 0 && (this.size ?? 0) > maxDiscardBytes))
-    )
+    const tooLongToDrop = (this.size ?? 0) > maxDiscardBytes && this.#waiter === undefined
+    return !this.#req.complete && (this.#timedOut || tooLongToDrop)
   }
 
   [Symbol.asyncIterator](): AsyncIterator<Uint8Array> {
@@ -86,8 +84,13 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     }
     // Node drops by itself, and with no bound, the body of a request that nobody has read from.
     req.read(0)
-    if (isHttp2Request(req)) req.stream.once('finish', () => this.#release(this.#reads))
-    else onResponseEnd(this.#res, () => this.#release(this.#reads))
+    const release = (): void => {
+      // A reader that has just been given a chunk needs a turn to ask for the next.
+      if (this.#listening) setImmediate(() => this.#release(this.#reads))
+      else this.#release(this.#reads)
+    }
+    if (isHttp2Request(req)) req.stream.once('finish', release)
+    else onResponseEnd(this.#res, release)
   }
 
   /** Work that outlives the response may read on, for as long as it keeps asking. */

@@ -64,6 +64,8 @@ export function writeHead(
   const lines = framedLines(headers, framing)
   if (!hosted && !isHttp2Response(res)) return void res.writeHead(status, lines)
 
+  if (isHttp2Response(res) && status > 599) throw new RangeError(`HTTP/2 has no status ${status}`)
+
   // Once a header is set on the response, `writeHead` may keep only one line of each name.
   const fields = isHttp2Response(res) ? Object.entries(http2Fields(lines)) : byName(lines)
   for (const [name, value] of fields) {

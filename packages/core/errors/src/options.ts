@@ -69,7 +69,7 @@ export function suggestName(name: string, known: Iterable<string>): string {
   const names = [...new Set(known)]
   const typed = name.slice(0, 100).toLowerCase()
   let nearest: string | undefined
-  let shortest = Math.max(2, typed.length / 3) + 1
+  let shortest = Math.floor(Math.min(typed.length / 2, 2 + typed.length / 8)) + 1
   for (const candidate of names) {
     const distance = editDistance(typed, candidate.toLowerCase())
     if (distance < shortest) [nearest, shortest] = [candidate, distance]

@@ -27,7 +27,10 @@ function percentDecode(bytes: Uint8Array): Uint8Array {
 
 /** Not `URLSearchParams`, which knows only UTF-8 and replaces whatever else it meets. */
 export function parseUrlencoded(bytes: Uint8Array, charset: string | undefined): FormData {
-  if (byteOrderMark(bytes) !== undefined) return parseFields(encodeText(decodeText(bytes)), 'utf-8')
+  // In UTF-16 not even & and = are single bytes, so such a body is decoded before it is split.
+  if (byteOrderMark(bytes) !== undefined || /^utf-?16/i.test(charset ?? '')) {
+    return parseFields(encodeText(decodeText(bytes, charset, 'The form')), 'utf-8')
+  }
   return parseFields(bytes, charset)
 }
 

@@ -1,3 +1,4 @@
+import { checkOptions } from '@tenon/errors'
 import type { CookieOptions } from '@tenon/message-interface'
 import { stringifySetCookie } from 'cookie'
 import { percentEncode } from '../percent-encode.ts'
@@ -5,7 +6,21 @@ import { percentEncode } from '../percent-encode.ts'
 /** Of name and value together. Browsers ignore a larger cookie without a word. */
 const maxCookieBytes = 4096
 
+const attributeRules = {
+  domain: 'string',
+  path: 'string',
+  expires: 'object',
+  maxAge: 'unchecked',
+  httpOnly: 'boolean',
+  secure: 'boolean',
+  sameSite: 'string',
+  partitioned: 'boolean',
+  priority: 'string',
+} as const
+
 export function formatSetCookie(name: string, value: string, options: CookieOptions = {}): string {
+  // A misspelt httpOnly or secure would otherwise leave the cookie unprotected.
+  checkOptions('withCookie', options, attributeRules)
   const refuse = (rule: string): never => {
     throw new TypeError(`Browsers would drop the cookie ${JSON.stringify(name)}: ${rule}`)
   }

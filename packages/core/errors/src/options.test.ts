@@ -1,0 +1,34 @@
+import { expect, test } from 'vitest'
+import { checkOptions, suggestName } from './index.ts'
+
+const rules = {
+  windowMs: { min: 1, integer: true },
+  mode: { oneOf: ['a', 'b'] },
+  origin: ['string', 'array'],
+  store: { methods: ['get'] },
+}
+
+test('takes what fits, and undefined', () => {
+  const options = { windowMs: 1, mode: undefined, origin: [], store: new Map() }
+  expect(() => checkOptions('x', options, rules)).not.toThrow()
+})
+
+test.each([
+  [{ window: 1 }, 'x: there is no option "window"; did you mean "windowMs"?'],
+  [{ toString: 1 }, 'known are windowMs, mode, origin, store'],
+  [{ windowMs: '5' }, '"windowMs" must be a whole number from 1 up; got "5"'],
+  [{ windowMs: 1.5 }, 'got 1.5'],
+  [{ windowMs: 0 }, 'got 0'],
+  [{ mode: 'c' }, 'must be "a" or "b"; got "c"'],
+  [{ origin: null }, 'must be a string, or an array; got null'],
+  [{ store: Promise.resolve() }, 'must be an object with get(); got a promise; await it'],
+  [3000, 'the options must be an object; got 3000'],
+])('refuses %j', (options, message) => {
+  expect(() => checkOptions('x', options, rules)).toThrow(message)
+})
+
+test('suggests the nearest name in any letter case, and no far one', () => {
+  expect(suggestName('CRSF', ['session', 'csrf'])).toBe('did you mean "csrf"?')
+  expect(suggestName('db', ['auth', 'id'])).toBe('known are auth, id')
+  expect(suggestName('a', [])).toBe('there are none')
+})

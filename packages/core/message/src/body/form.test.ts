@@ -1,0 +1,161 @@
+import fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { createRequest } from '../index.ts'
+
+const urlencoded = 'application/x-www-form-urlencoded'
+const read = (body, type) =>
+  createRequest('/', { method: 'POST', body, headers: { 'content-type': type } }).form()
+const fault = (status, message) => ({ status, message: expect.stringContaining(message) })
+const anyText = fc.string({ unit: 'grapheme' })
+
+test('no body is an empty form, and another type a 415', async () => {
+  expect([...(await read(null))]).toEqual([])
+  await expect(read('a=1')).rejects.toMatchObject(fault(415, 'got none'))
+  await expect(read('{}', 'application/json')).rejects.toMatchObject(fault(415, urlencoded))
+})
+
+describe('urlencoded', () => {
+  test('reads what URLSearchParams writes', async () => {
+    await fc.assert(
+      fc.asyncProperty(fc.array(fc.tuple(anyText, anyText)), async (pairs) => {
+        expect([...(await read(String(new URLSearchParams(pairs)), urlencoded))]).toEqual(pairs)
+      }),
+    )
+  })
+
+  test.each([
+    [
+      'a=1&&a=100%&b&c=x=y+%2B',
+      '',
+      [
+        ['a', '1'],
+        ['a', '100%'],
+        ['b', ''],
+        ['c', 'x=y +'],
+      ],
+    ],
+    ['\uFEFFa=é', '', [['a', 'é']]],
+    [Buffer.from('\uFEFFa=é', 'utf16le'), '', [['a', 'é']]],
+    [
+      Buffer.from('a=é&b=%C3%A9', 'utf16le'),
+      '; charset=utf-16le',
+      [
+        ['a', 'é'],
+        ['b', 'é'],
+      ],
+    ],
+    ['a=%E9%80', '; charset=ISO-8859-1', [['a', 'é€']]],
+    ['a=%83A%93%FA', '; charset=Shift_JIS', [['a', 'ア日']]],
+  ])('%s%s', async (body, charset, pairs) => {
+    expect([...(await read(body, urlencoded + charset))]).toEqual(pairs)
+  })
+
+  test('refuses text that it would have to guess at, and too many fields', async () => {
+    await expect(read('a=%E9', urlencoded)).rejects.toMatchObject(fault(400, 'declare its charset'))
+    expect((await read('a&'.repeat(10_000), urlencoded)).getAll('a')).toHaveLength(10_000)
+    await expect(read('a&'.repeat(10_001), urlencoded)).rejects.toMatchObject(
+      fault(413, '10000 fields'),
+    )
+  })
+})
+
+describe('multipart', () => {
+  const type = 'Multipart/Form-Data; Boundary="b(1)"'
+  const part = (disposition, content, more = '') =>
+    `--b(1)\r\nContent-Disposition: form-data; ${disposition}\r\n${more}\r\n${content}\r\n`
+  const parts = (...list) => `${list.join('')}--b(1)--`
+
+  test('reads what the platform writes', async () => {
+    const name = fc.string({
+      unit: fc.constantFrom('a', '"', '\\', ';', '=', ' ', 'é', '日', '😀'),
+      minLength: 1,
+    })
+    await fc.assert(
+      fc.asyncProperty(name, anyText, fc.uint8Array(), async (field, value, bytes) => {
+        const sent = new FormData()
+        sent.append(field, value)
+        sent.append(field, new File([bytes], field, { type: 'image/png' }))
+        const encoded = new Response(sent)
+        const form = await read(
+          new Uint8Array(await encoded.arrayBuffer()),
+          encoded.headers.get('content-type'),
+        )
+        const [text, file] = form.getAll(field)
+        expect([text, file.name, file.type, new Uint8Array(await file.arrayBuffer())]).toEqual([
+          value,
+          field,
+          'image/png',
+          bytes,
+        ])
+      }),
+    )
+  })
+
+  test('a file input left empty gives nothing, and an empty file a file', async () => {
+    const form = await read(
+      parts(part('name="none"; filename=""', ''), part('name="zero"; filename="a.txt"', '')),
+      type,
+    )
+    expect([form.has('none'), form.get('zero').size]).toEqual([false, 0])
+  })
+
+  test.each([
+    ['a preamble and an epilogue', `hello\r\n${parts(part('name="a"', 'é'))}\r\nbye`],
+    ['a byte order mark', `\uFEFF${parts(part('name="a"', 'é'))}`],
+    ['LF line ends', parts(part('name="a"', 'é')).replaceAll('\r', '')],
+    [
+      'no quotes, in another case',
+      parts(part('NAME=a', 'é')).replace('Content-Disposition', 'content-disposition'),
+    ],
+    [
+      "a part's own charset",
+      Buffer.from(
+        parts(part('name="a"', 'é', 'Content-Type: text/plain; charset=ISO-8859-1\r\n')),
+        'latin1',
+      ),
+    ],
+  ])('takes %s', async (_, body) => {
+    expect([...(await read(body, type))]).toEqual([['a', 'é']])
+  })
+
+  test.each([
+    ['name=a; filename="x"; filename*=utf-8\'\'%C3%A9.txt', 'é.txt'],
+    ['name="a"; filename="say \\"hi\\".txt"', 'say "hi".txt'],
+  ])('%s', async (disposition, name) => {
+    expect((await read(parts(part(disposition, '--b(1)x')), type)).get('a').name).toBe(name)
+  })
+
+  test.each([
+    [parts(), 'multipart/form-data', 'needs a boundary'],
+    ['--other--', type, 'does not hold the boundary'],
+    [part('name="a"', 'cut'), type, 'ends before its closing boundary'],
+    [parts(part('x="a"', '')), type, 'no name'],
+    [parts(part(`name="${'a'.repeat(17_000)}"`, '')), type, '16384 bytes of headers'],
+  ])('a malformed body is a 400: %#', async (body, contentType, message) => {
+    await expect(read(body, contentType)).rejects.toMatchObject(fault(400, message))
+  })
+
+  test('any body gives a form or a 4xx', async () => {
+    const piece = fc.constantFrom(
+      '--b(1)',
+      '--',
+      '\r\n',
+      '\n',
+      'content-disposition:',
+      ';name=',
+      ';filename=',
+      '"',
+      'a',
+      '\\',
+    )
+    await fc.assert(
+      fc.asyncProperty(fc.array(piece, { maxLength: 30, size: 'max' }), async (pieces) => {
+        const outcome = await read(pieces.join(''), type).then(
+          () => 200,
+          (error) => error.status,
+        )
+        expect([200, 400]).toContain(outcome)
+      }),
+    )
+  })
+})
