@@ -27,6 +27,12 @@ export function requireAttribute<T>(request: RequestInterface, key: AttributeKey
 /** The logger of this request. Whatever logs about a request prefers it to a logger of its own. */
 export const loggerKey: AttributeKey<LoggerInterface> = Symbol.for('tenon.logger')
 
+/**
+ * The request's form, where a middleware has already parsed it: one with uploads kept on disk, say.
+ * Tenon's requests give a copy of it from `form()`, and drop it in `withBody`.
+ */
+export const formKey: AttributeKey<FormData> = Symbol.for('tenon.form')
+
 /** The route that a router chose. */
 export interface MatchedRoute {
   /** Its name, if it has one. */

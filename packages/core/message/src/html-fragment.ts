@@ -48,10 +48,15 @@ export function rawHtml(markup: string): HtmlFragment {
   return new Fragment(markup)
 }
 
+/** Whether a value is safe markup from the `html` tag or {@link rawHtml}. Parsed data never is. */
+export function isHtmlFragment(value: unknown): value is HtmlFragment {
+  return typeof value === 'object' && value !== null && markupKey in value
+}
+
 function render(value: unknown): string {
   if (value === null || value === undefined || value === false) return ''
+  if (isHtmlFragment(value)) return value.toString()
   if (typeof value === 'object') {
-    if (markupKey in value) return String(value[markupKey])
     if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, render).join('')
     if ('then' in value && typeof value.then === 'function') {
       throw new TypeError('A promise was put into an html template; await it first')

@@ -1,5 +1,6 @@
 export {
   attributeKey,
+  formKey,
   loggerKey,
   type MatchedRoute,
   type Mount,
@@ -16,7 +17,7 @@ export { decodeText } from './body/decode-text.ts'
 export { toReadableStream } from './body/readable-stream.ts'
 export { createHeaders, flatHeaders, receivedHeaders } from './headers/header-list.ts'
 export { endToEndHeaders } from './headers/hop-by-hop.ts'
-export { escapeHtml, type HtmlFragment, rawHtml } from './html-fragment.ts'
+export { escapeHtml, type HtmlFragment, isHtmlFragment, rawHtml } from './html-fragment.ts'
 export { createRequest, type RequestOptions } from './request/create-request.ts'
 export { FinishListeners } from './request/finish-listeners.ts'
 export {

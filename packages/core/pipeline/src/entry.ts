@@ -57,6 +57,7 @@ function toObject(
 }
 
 export function createEntry(given: Middleware, placement: Placement): PlacedEntry {
+  const middleware = toObject(given)
   checkOptions('use', placement, {
     name: 'string',
     priority: 'unchecked',
@@ -64,7 +65,6 @@ export function createEntry(given: Middleware, placement: Placement): PlacedEntr
     after: 'string',
     position: { min: -Infinity, integer: true },
   })
-  const middleware = toObject(given)
   const name = placement.name ?? (middleware.name || 'anonymous')
   const priority = placement.priority ?? middleware.priority ?? 0
   if (!Number.isFinite(priority)) {

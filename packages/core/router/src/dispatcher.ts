@@ -11,7 +11,6 @@ import {
   type TrailingSlash,
 } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
-import { chain } from '@tenon/pipeline'
 import { handoverKey } from './endpoint.ts'
 import { joinPatterns } from './pattern.ts'
 import type { Route } from './route.ts'
@@ -90,12 +89,14 @@ export class Dispatcher implements HandlerInterface {
     const shared = first.groups.filter((group) =>
       others.every(({ groups }) => groups.includes(group)),
     )
-    return chain(table.entriesOf(shared), {
-      handle: (inner) =>
-        inner.method === 'OPTIONS'
-          ? empty({ headers })
-          : refuse(new HttpError(405, undefined, undefined, { headers }), inner),
-    }).handle(request)
+    return table
+      .chain(table.entriesOf(shared), {
+        handle: (inner) =>
+          inner.method === 'OPTIONS'
+            ? empty({ headers })
+            : refuse(new HttpError(405, undefined, undefined, { headers }), inner),
+      })
+      .handle(request)
   }
 }
 

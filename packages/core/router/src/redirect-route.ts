@@ -10,8 +10,10 @@ const locationParts =
 
 export function redirectHandler(from: string, to: string, permanent: boolean): RouteHandler {
   const [, origin = '', path = '', search, fragment = ''] = locationParts.exec(to) ?? []
-  const target = parsePattern(path.startsWith('/') ? path : `/${path}`)
-  const names = parameterNames(target.segments)
+  const absolute = path.startsWith('/') ? path : `/${path}`
+  // A location without parameters is any URL, and need not obey the rules of a pattern.
+  const target = /\/[:*]|\/[{[<]/.test(absolute) ? parsePattern(absolute) : undefined
+  const names = parameterNames(target?.segments ?? [])
   const available = parameterNames(parsePattern(from).segments)
   const missing = names.find((name) => !available.includes(name))
   if (missing !== undefined) {
@@ -20,9 +22,10 @@ export function redirectHandler(from: string, to: string, permanent: boolean): R
   const [readStatus, writeStatus] = permanent ? [301, 308] : [302, 307]
 
   return (request, params) => {
-    let filled: string
+    let filled = absolute
     try {
-      filled = buildPath(target, Object.fromEntries(names.map((name) => [name, params[name]])))
+      if (target)
+        filled = buildPath(target, Object.fromEntries(names.map((name) => [name, params[name]])))
     } catch (cause) {
       throw new HttpError(400, 'The path holds a value that cannot be redirected', undefined, {
         cause,

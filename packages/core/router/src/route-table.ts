@@ -1,4 +1,5 @@
 import { suggestName } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
 import {
   chain,
   createPipeline,
@@ -21,6 +22,7 @@ export class RouteTable {
   readonly #pipelines: Pipeline[] = []
   readonly #additions = new Map<string, [Middleware, Placement | undefined][]>()
   readonly #ignored = new Set<string>()
+  #errorHandler: PipelineEntry | undefined
 
   constructor(slashMatters: boolean) {
     this.tree = new Tree(slashMatters)
@@ -66,7 +68,8 @@ export class RouteTable {
   }
 
   /** Links each route's middleware around its handler. Throws for any name that is unknown. */
-  link(): void {
+  link(global: readonly PipelineEntry[]): void {
+    this.#errorHandler = global.find(({ name }) => name === 'error-handler')
     for (const name of this.#additions.keys()) {
       if (this.named.has(name)) continue
       const hint = suggestName(name, this.named.keys())
@@ -76,8 +79,22 @@ export class RouteTable {
     checkIgnored(this.#ignored, [...this.#pipelines, ...own], 'The router')
     for (const route of this.routes) {
       checkIgnored(route.ignore, route.groups, describeRoute(route))
-      route.linked = chain(this.routeEntries(route), routeEndpoint(route))
+      route.linked = this.chain(this.routeEntries(route), routeEndpoint(route))
     }
+  }
+
+  /**
+   * Links the middleware of a group or route. One whose priority puts it outside the error handler
+   * gets that handler inside it here too, so that a group's CORS headers reach error responses.
+   */
+  chain(entries: readonly PipelineEntry[], handler: HandlerInterface): HandlerInterface {
+    const errors = this.#errorHandler
+    const isOutside = (entry?: PipelineEntry): boolean =>
+      !!errors && !!entry && entry.priority > errors.priority
+    const guarded = entries.flatMap((entry, index) =>
+      errors && isOutside(entry) && !isOutside(entries[index + 1]) ? [entry, errors] : [entry],
+    )
+    return chain(guarded, handler)
   }
 
   #ownPipeline({ name, middleware }: Route): Pipeline[] {

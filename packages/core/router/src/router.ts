@@ -160,8 +160,9 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   #link(): PipelineEntry[] {
     const { version } = this.#table
     if (this.#linked?.version !== version) {
-      this.#table.link()
-      this.#linked = { version, global: this.#table.entriesOf([this.#global]) }
+      const global = this.#table.entriesOf([this.#global])
+      this.#table.link(global)
+      this.#linked = { version, global }
       this.#entrance = undefined
     }
     return this.#linked.global

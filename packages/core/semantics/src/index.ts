@@ -1,5 +1,6 @@
 export { formatHttpDate, parseHttpDate } from './date.ts'
 export { type ParameterizedValue, parseParameterized, splitList, unquote } from './field-value.ts'
+export { keepPrivate } from './keep-private.ts'
 export { negotiateEncoding, negotiateLanguage, negotiateType } from './negotiate.ts'
 export { evaluatePreconditions, ifRangeHolds, type Validators } from './preconditions.ts'
 export { type ByteRange, formatContentRange, parseRange } from './range.ts'

@@ -180,3 +180,15 @@ describe('ranges', () => {
     )
   })
 })
+
+test('a private response keeps nothing that speaks to shared caches', () => {
+  const headers = {
+    'cache-control': 'Public, max-age=5, S-MAXAGE=9, private="a,b"',
+    'cdn-cache-control': 'max-age=9',
+  }
+  const kept = semantics.keepPrivate(text('', { headers })).headers
+  expect([kept.get('cache-control'), kept.has('cdn-cache-control')]).toEqual([
+    'private, max-age=5',
+    false,
+  ])
+})

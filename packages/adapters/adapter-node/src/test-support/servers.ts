@@ -22,10 +22,10 @@ export async function open({ port }, options = {}) {
   const socket = connect({ port, host: '127.0.0.1', ...options })
   onTestFinished(() => socket.destroy())
   await once(socket, 'connect')
-  const connection = { socket, text: '', error: undefined, closed: undefined }
+  const closed = new Promise((resolve) => socket.once('close', resolve))
+  const connection = { socket, text: '', error: undefined, closed }
   socket.setEncoding('latin1').on('data', (chunk) => (connection.text += chunk))
   socket.on('error', (error) => (connection.error = error))
-  connection.closed = new Promise((resolve) => socket.once('close', resolve))
   return connection
 }
 

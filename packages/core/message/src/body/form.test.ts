@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { createRequest } from '../index.ts'
+import { createRequest, formKey } from '../index.ts'
 
 const urlencoded = 'application/x-www-form-urlencoded'
 const read = (body, type) =>
@@ -158,4 +158,13 @@ describe('multipart', () => {
       }),
     )
   })
+})
+
+test('a form that a middleware has parsed is given as a copy, until the body is replaced', async () => {
+  const request = createRequest().withAttribute(formKey, await read('a=1', urlencoded))
+  ;(await request.form()).delete('a')
+  expect([[...(await request.form())], [...(await request.withBody(null).form())]]).toEqual([
+    [['a', '1']],
+    [],
+  ])
 })

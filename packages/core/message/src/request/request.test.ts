@@ -61,10 +61,9 @@ describe('URL', () => {
       }
     }
     fc.assert(
-      fc.property(
-        fc.array(piece),
-        (pieces) => void expect(outcome(`/${pieces.join('')}`)).toBe(true),
-      ),
+      fc.property(fc.array(piece), (pieces) => {
+        expect(outcome(`/${pieces.join('')}`)).toBe(true)
+      }),
       { numRuns: 3000 },
     )
   })

@@ -11,9 +11,11 @@ import type {
   ReadOptions,
   RequestInterface,
 } from '@tenon/message-interface'
+import { formKey } from '../attributes.ts'
 import { checkBody } from '../body/body.ts'
 import { BodyBuffer, checkLimit } from '../body/body-buffer.ts'
 import { readForm, readJson, readText } from '../body/content.ts'
+import { copyForm } from '../body/form-fields.ts'
 import { flatHeaders, HeaderList } from '../headers/header-list.ts'
 import { addLine, type Lines, removeLine, setLine, setLines } from '../headers/lines.ts'
 import { isToken } from '../headers/validate.ts'
@@ -146,7 +148,8 @@ export class TenonRequest implements RequestInterface {
   }
 
   withBody(body: Body): this {
-    return this.#with({ buffer: new BodyBuffer(checkBody(body)) })
+    const copy = this.#with({ buffer: new BodyBuffer(checkBody(body)) })
+    return this.attribute(formKey) === undefined ? copy : copy.withoutAttribute(formKey)
   }
 
   withBodyLimit(bytes: number): this {
@@ -166,6 +169,8 @@ export class TenonRequest implements RequestInterface {
   }
 
   form(options?: ReadOptions): Promise<FormData> {
+    const parsed = this.attribute(formKey)
+    if (parsed !== undefined) return Promise.resolve(copyForm(parsed))
     return readForm(this.headers, this.#parts.buffer, options?.limit ?? this.bodyLimit)
   }
 
