@@ -1,0 +1,1 @@
+export { trustProxy, type TrustProxyOptions } from './trust-proxy.ts'
