@@ -1,0 +1,1 @@
+export { type FileStore, fileStore, type FileStoreOptions } from './file/file-store.ts'

@@ -1,0 +1,64 @@
+import type { Usage } from './sweep.ts'
+
+/** A sweep leaves this much of the limit, and the next begins after a tenth of it has been written. */
+const fillAfterSweep = 0.8
+const writtenPerSweep = 0.1
+
+/**
+ * Decides when to sweep. A sweep reads the whole folder, so it runs in the background, and writes wait
+ * for it only when they have outrun it. It is also how a process learns what the others have written.
+ */
+export class Budget {
+  readonly #limit: Usage
+  readonly #sweep: (target: Usage) => Promise<Usage>
+  /** What the last sweep left. */
+  #found: Usage | undefined
+  /** What this process has written and no sweep has surely seen. */
+  readonly #written: Usage = { size: 0, entries: 0 }
+  #running: Promise<void> | undefined
+
+  constructor(limit: Usage, sweep: (target: Usage) => Promise<Usage>) {
+    this.#limit = limit
+    this.#sweep = sweep
+  }
+
+  async spend(size: number): Promise<void> {
+    this.#written.size += size
+    this.#written.entries++
+    if (this.#found === undefined || this.#exceeds(writtenPerSweep)) {
+      // A failure shows once the limit is reached: the writes that wait for a sweep then fail.
+      this.#start().catch(() => {})
+    }
+    // The sweep under way may have begun before this write.
+    for (let round = 0; round < 2 && this.#exceeds(1, this.#found); round++) await this.#start()
+  }
+
+  /** A sweep that begins after this call. */
+  async sweepNow(): Promise<void> {
+    await this.#running?.catch(() => {})
+    await this.#start()
+  }
+
+  #exceeds(share: number, base: Usage = { size: 0, entries: 0 }): boolean {
+    const { size, entries } = this.#written
+    return (
+      base.size + size > this.#limit.size * share ||
+      base.entries + entries > this.#limit.entries * share
+    )
+  }
+
+  #start(): Promise<void> {
+    return (this.#running ??= this.#run().finally(() => (this.#running = undefined)))
+  }
+
+  async #run(): Promise<void> {
+    const seen = { ...this.#written }
+    const { size, entries } = this.#limit
+    this.#found = await this.#sweep({
+      size: size * fillAfterSweep,
+      entries: Math.ceil(entries * fillAfterSweep),
+    })
+    this.#written.size -= seen.size
+    this.#written.entries -= seen.entries
+  }
+}

@@ -1,0 +1,50 @@
+import { mkdir, readdir, rename, rmdir, unlink } from 'node:fs/promises'
+import { dirname } from 'node:path'
+
+/** Only the user that runs the cache may read it. */
+export const fileMode = 0o600
+
+export function hasCode(error: unknown, ...codes: string[]): boolean {
+  return codes.includes((error as NodeJS.ErrnoException | undefined)?.code ?? '')
+}
+
+/** The result, or `undefined` if the file is gone: another process may remove any at any time. */
+export async function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work
+  } catch (error) {
+    if (hasCode(error, 'ENOENT')) return undefined
+    throw error
+  }
+}
+
+export async function listFolder(folder: string): Promise<string[]> {
+  return (await unlessMissing(readdir(folder))) ?? []
+}
+
+/** Says whether there was such a file. */
+export async function removeFile(path: string): Promise<boolean> {
+  return (await unlessMissing(unlink(path).then(() => true))) ?? false
+}
+
+export async function removeIfEmpty(folder: string): Promise<void> {
+  await rmdir(folder).catch((error: unknown) => {
+    if (!hasCode(error, 'ENOENT', 'ENOTEMPTY', 'EEXIST')) throw error
+  })
+}
+
+/** Creates something at a path, and its folder if that is missing or a sweep has just removed it. */
+export async function inFolder<T>(path: string, create: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await create()
+    } catch (error) {
+      if (!hasCode(error, 'ENOENT') || attempt === 5) throw error
+      await unlessMissing(mkdir(dirname(path), { recursive: true, mode: 0o700 }))
+    }
+  }
+}
+
+export function moveInto(from: string, to: string): Promise<void> {
+  return inFolder(to, () => rename(from, to))
+}

@@ -1,0 +1,172 @@
+import { accessSync, constants, mkdirSync } from 'node:fs'
+import { utimes, writeFile } from 'node:fs/promises'
+import { fileURLToPath } from 'node:url'
+import { checkOptions } from '@tenon/errors'
+import { cancelBody, createResponse } from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type { CacheTiming, Store } from '@tenon/store-interface'
+import { createStoreRules, type StoreOptions, storeOptionRules } from '../store-rules.ts'
+import { timingOrNow } from '../timing.ts'
+import { matchesVariant, variantOf } from '../vary.ts'
+import { openBody, writeBody } from './bodies.ts'
+import { Budget } from './budget.ts'
+import { fileMode, moveInto, removeFile, removeIfEmpty } from './disk.ts'
+import { FileLocks } from './file-locks.ts'
+import { Layout, sha256 } from './layout.ts'
+import {
+  encodeRecord,
+  invalidateRecords,
+  nextRecordPath,
+  readRecords,
+  type RecordFile,
+  removeRecords,
+} from './records.ts'
+import { sweepEntries } from './sweep.ts'
+import { sweepTemporary, withTemporary } from './temporary.ts'
+
+/** Options of {@link fileStore}. */
+export interface FileStoreOptions extends StoreOptions {
+  /** The most bytes of files. Beyond it, the responses used least recently go. Default 1 GiB. */
+  readonly maxSize?: number | undefined
+  /** The most responses, each variant counted. Default 100,000. */
+  readonly maxEntries?: number | undefined
+}
+
+/** A store on disk. */
+export interface FileStore extends Store {
+  /** The folder that holds the variants of a key, which is what `write` returns. */
+  getPath(key: string): string
+}
+
+function openLayout(root: string | URL): Layout {
+  const folder = typeof root === 'object' && root !== null ? fileURLToPath(root) : root
+  if (typeof folder !== 'string' || folder === '') {
+    throw new TypeError(`fileStore: there is no folder; name one, as in fileStore('var/cache')`)
+  }
+  const layout = new Layout(folder)
+  try {
+    mkdirSync(layout.temporary, { recursive: true, mode: 0o700 })
+    accessSync(layout.temporary, constants.W_OK)
+  } catch (cause) {
+    const { code } = cause as NodeJS.ErrnoException
+    throw new Error(
+      `fileStore: cannot write in "${folder}" (${code}); choose a folder that this user may write in`,
+      { cause },
+    )
+  }
+  return layout
+}
+
+const matches = ({ record }: RecordFile, request: RequestInterface): boolean =>
+  record !== undefined && matchesVariant(record, request.headers, sha256)
+
+/**
+ * A cache store in a folder, which it creates. It outlasts restarts and crashes, and several
+ * processes can share it.
+ *
+ * @example
+ * ```ts
+ * app.use(httpCache({ store: fileStore('var/cache') }))
+ * ```
+ */
+export function fileStore(root: string | URL, options: FileStoreOptions = {}): FileStore {
+  const positive = { min: 1, integer: true }
+  checkOptions('fileStore', options, { ...storeOptionRules, maxSize: positive, maxEntries: positive })
+  const { maxSize = 1024 ** 3, maxEntries = 100_000 } = options
+  const rules = createStoreRules(options)
+  const layout = openLayout(root)
+  const locks = new FileLocks(layout, rules.leaseMs)
+  const budget = new Budget({ size: maxSize, entries: maxEntries }, async (target) => {
+    await sweepTemporary(layout)
+    await locks.sweep({ own: false })
+    return sweepEntries(layout, target)
+  })
+  const folderOf = (request: RequestInterface): string => layout.entryFolder(rules.keyOf(request))
+
+  /** Adds the response to a key's folder. Tells the bytes that it took, if it could be stored. */
+  function add(
+    folder: string,
+    request: RequestInterface,
+    response: ResponseInterface,
+    timing: CacheTiming,
+  ): Promise<number | undefined> {
+    return withTemporary(layout, async (bodyDraft) => {
+      const variant = variantOf(request.headers, response.headers, sha256)
+      const body = variant && (await writeBody(bodyDraft, response.body, maxSize))
+      if (variant === undefined || body === undefined) return undefined
+      const headers = rules.headersToStore(response.headers)
+      const text = encodeRecord({ ...variant, status: response.status, headers, timing, body })
+      const size = body.size + Buffer.byteLength(text)
+      if (size > maxSize) return undefined
+
+      const recordPath = await nextRecordPath(folder)
+      await withTemporary(layout, async (draft) => {
+        await writeFile(draft, text, { mode: fileMode })
+        await moveInto(draft, recordPath)
+      })
+      await moveInto(bodyDraft, layout.bodyFile(body.digest)).catch(async (error: unknown) => {
+        await removeFile(recordPath)
+        throw error
+      })
+      return size
+    })
+  }
+
+  return {
+    getPath: (key) => layout.entryFolder(key),
+
+    async lookup(request) {
+      for (const file of await readRecords(folderOf(request))) {
+        if (!matches(file, request)) continue
+        const { status, headers, timing, body: name } = file.record!
+        const bodyPath = layout.bodyFile(name.digest)
+        const body = await openBody(bodyPath, name, () => removeFile(bodyPath))
+        if (body === undefined) continue
+        // The time of last use, for eviction. A hit neither waits for it nor fails on it.
+        utimes(file.path, new Date(), new Date()).catch(() => {})
+        const response = createResponse(body, { status, headers })
+        return { response, timing, invalidated: file.invalidated }
+      }
+      return undefined
+    },
+
+    async write(request, response, timing) {
+      try {
+        const key = rules.keyOf(request)
+        const folder = layout.entryFolder(key)
+        const size = await add(folder, request, response, timingOrNow(timing))
+
+        // Of the variants that match, only the newest stays, whichever process wrote it.
+        const files = await readRecords(folder)
+        const newest = size === undefined ? undefined : files.find((file) => matches(file, request))
+        const wanted = files.filter((file) => file === newest || !matches(file, request))
+        const kept = wanted.slice(0, rules.maxVariants)
+        for (const file of files) if (!kept.includes(file)) await removeFile(file.path)
+        if (size !== undefined) await budget.spend(size)
+        return key
+      } finally {
+        cancelBody(response.body)
+      }
+    },
+
+    invalidate: async (request) => invalidateRecords(folderOf(request)),
+
+    async purge(url) {
+      let removed = false
+      for (const key of rules.keysToPurge(url)) {
+        if (await removeRecords(layout.entryFolder(key))) removed = true
+        await removeIfEmpty(layout.entryFolder(key))
+      }
+      return removed
+    },
+
+    lock: async (request) => locks.take(rules.keyOf(request), request),
+    unlock: async (request) => locks.release(rules.keyOf(request), request),
+    isLocked: async (request) => locks.isHeld(rules.keyOf(request)),
+
+    async cleanup() {
+      await locks.sweep({ own: true })
+      await budget.sweepNow()
+    },
+  }
+}

@@ -1,0 +1,83 @@
+import { readFile, rename } from 'node:fs/promises'
+import { join } from 'node:path'
+import type { CacheTiming } from '@tenon/store-interface'
+import type { Variant } from '../vary.ts'
+import type { BodyName } from './bodies.ts'
+import { listFolder, removeFile, unlessMissing } from './disk.ts'
+import { sha256, uniqueName } from './layout.ts'
+
+/** One variant, as it is on the disk. Its file never changes but for its name. */
+export interface EntryRecord extends Variant {
+  readonly status: number
+  readonly headers: readonly (readonly [string, string])[]
+  readonly timing: CacheTiming
+  readonly body: BodyName
+}
+
+export interface RecordFile {
+  readonly path: string
+  readonly invalidated: boolean
+  /** `undefined` if the file is damaged. */
+  readonly record: EntryRecord | undefined
+}
+
+const recordName = /^\d{16}-[\da-f]{16}\.(?:entry|stale)$/
+
+async function listRecords(folder: string): Promise<string[]> {
+  const names = (await listFolder(folder)).filter((name) => recordName.test(name))
+  return names.sort().reverse()
+}
+
+/** A path that sorts after every record of the key, whatever this machine's clock says. */
+export async function nextRecordPath(folder: string): Promise<string> {
+  const [newest = '0'] = await listRecords(folder)
+  const order = Math.max(Date.now(), Number.parseInt(newest, 10) + 1)
+  return join(folder, `${String(order).padStart(16, '0')}-${uniqueName()}.entry`)
+}
+
+/** A digest and a line of JSON: a damaged header is as wrong as a damaged body. */
+export function encodeRecord(record: EntryRecord): string {
+  const json = JSON.stringify(record)
+  return `${sha256(json)}\n${json}\n`
+}
+
+function decodeRecord(text: string): EntryRecord | undefined {
+  const [digest, json = ''] = text.split(/\r?\n/)
+  return sha256(json) === digest ? (JSON.parse(json) as EntryRecord) : undefined
+}
+
+/** Visits each record of a key, newest first, and again if one was renamed or removed meanwhile. */
+async function visit<T>(
+  folder: string,
+  action: (path: string) => Promise<T | undefined>,
+): Promise<T[]> {
+  for (let attempt = 1; ; attempt++) {
+    const names = await listRecords(folder)
+    const results = await Promise.all(names.map((name) => action(join(folder, name))))
+    const found = results.filter((result) => result !== undefined)
+    if (found.length === names.length || attempt === 8) return found
+  }
+}
+
+export function readRecords(folder: string): Promise<RecordFile[]> {
+  return visit(folder, async (path) => {
+    const text = await unlessMissing(readFile(path, 'utf8'))
+    if (text === undefined) return undefined
+    return { path, invalidated: path.endsWith('.stale'), record: decodeRecord(text) }
+  })
+}
+
+/** A rename cannot overwrite what another process has just written, as a rewrite could. */
+export async function invalidateRecords(folder: string): Promise<void> {
+  await visit(folder, async (path) => {
+    if (path.endsWith('.stale')) return true
+    return unlessMissing(rename(path, path.replace(/entry$/, 'stale')).then(() => true))
+  })
+}
+
+/** Says whether there was one. */
+export async function removeRecords(folder: string): Promise<boolean> {
+  let removedAny = false
+  await visit(folder, async (path) => ((await removeFile(path)) ? (removedAny = true) : undefined))
+  return removedAny
+}
