@@ -6,4 +6,11 @@ export {
   type StoreRules,
 } from './store-rules.ts'
 export { normalizeUrl } from './url.ts'
-export { type Digest, matchesVariant, type Variant, variantOf, varyNames, varyValues } from './vary.ts'
+export {
+  type Digest,
+  matchesVariant,
+  type Variant,
+  variantOf,
+  varyNames,
+  varyValues,
+} from './vary.ts'

@@ -50,7 +50,7 @@ function streamBody(
   async function* chunks(): AsyncGenerator<Uint8Array> {
     const hash = createHash('sha256')
     try {
-      for (let position = 0; position < size; ) {
+      for (let position = 0; position < size;) {
         const buffer = new Uint8Array(Math.min(chunkSize, size - position))
         const { bytesRead } = await file.read(buffer, 0, buffer.length, position)
         const chunk = buffer.subarray(0, bytesRead)

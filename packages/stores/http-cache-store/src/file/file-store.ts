@@ -71,7 +71,11 @@ const matches = ({ record }: RecordFile, request: RequestInterface): boolean =>
  */
 export function fileStore(root: string | URL, options: FileStoreOptions = {}): FileStore {
   const positive = { min: 1, integer: true }
-  checkOptions('fileStore', options, { ...storeOptionRules, maxSize: positive, maxEntries: positive })
+  checkOptions('fileStore', options, {
+    ...storeOptionRules,
+    maxSize: positive,
+    maxEntries: positive,
+  })
   const { maxSize = 1024 ** 3, maxEntries = 100_000 } = options
   const rules = createStoreRules(options)
   const layout = openLayout(root)
