@@ -9,9 +9,22 @@ export type OptionRule =
   | 'array'
   | 'object'
   | 'unchecked'
-  | { readonly min: number; readonly max?: number; readonly integer?: boolean }
-  | { readonly oneOf: readonly unknown[] }
-  | { readonly methods: readonly string[] }
+  | {
+      /** The least allowed. */
+      readonly min: number
+      /** The most allowed. */
+      readonly max?: number
+      /** Whether it must be whole. */
+      readonly integer?: boolean
+    }
+  | {
+      /** The allowed values. */
+      readonly oneOf: readonly unknown[]
+    }
+  | {
+      /** The methods that it must have. */
+      readonly methods: readonly string[]
+    }
   | readonly OptionRule[]
 
 const isList = (rule: OptionRule): rule is readonly OptionRule[] => Array.isArray(rule)

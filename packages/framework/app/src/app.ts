@@ -82,6 +82,7 @@ export class App extends Router {
     return handleOrRecover(this.#routing, request, this.#recover)
   }
 
+  /** Links and checks all middleware, routes and fallbacks. Adapters call it at start-up. */
   override prepare(): void {
     super.prepare()
     this.#fallbacks.prepare()

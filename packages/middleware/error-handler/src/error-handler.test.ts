@@ -83,6 +83,18 @@ describe('by default', () => {
     )
   })
 
+  test('no cache may keep the response, unless the error says so', async () => {
+    const { fail } = setUp()
+    const gone = new HttpError(410, 'Gone', undefined, {
+      headers: { 'Cache-Control': 'max-age=60' },
+    })
+    const responses = [await fail(new NotFoundError()), await fail(gone)]
+    expect(responses.map(({ headers }) => headers.get('cache-control'))).toEqual([
+      'no-store',
+      'max-age=60',
+    ])
+  })
+
   test('a 5xx HTTP error is shown and logged', async () => {
     const { fail, logged } = setUp()
     expect([(await fail(new HttpError(503, 'Back soon'))).body, logged.length]).toEqual([

@@ -35,6 +35,13 @@ function toErrorResponse(result: unknown, thrown: unknown): ResponseInterface {
   return response.withHeaders(headers).withHeaders(response.headers)
 }
 
+/** A throw skips the middleware that would have marked the response as one user's. */
+function uncached(response: ResponseInterface): ResponseInterface {
+  return response.headers.has('cache-control')
+    ? response
+    : response.withHeader('cache-control', 'no-store')
+}
+
 class ErrorMiddleware implements ErrorHandler {
   readonly name = 'error-handler'
   readonly priority = 100
@@ -63,7 +70,7 @@ class ErrorMiddleware implements ErrorHandler {
       const expected = choice?.specific === true || findHttpError(thrown) !== undefined
       const logged = (response: ResponseInterface): ResponseInterface => {
         if (!expected || response.status >= 500) logFailure(thrown, request, logger)
-        return response
+        return uncached(response)
       }
       if (choice === undefined) return logged(defaultResponse(thrown, request, isDevelopment))
 
@@ -85,7 +92,7 @@ class ErrorMiddleware implements ErrorHandler {
       cause: second,
       expose: false,
     })
-    return defaultResponse(failure, request, isDevelopment)
+    return uncached(defaultResponse(failure, request, isDevelopment))
   }
 }
 

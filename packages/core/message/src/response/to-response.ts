@@ -11,6 +11,11 @@ export interface Respondable {
   toResponse(): ResponseInterface | Response
 }
 
+/** Keeps promises from passing as data, so that an async handler that returns nothing is a type error. */
+interface NotPromise {
+  readonly then?: never
+}
+
 /** What a route may return. See {@link toResponse}. */
 export type HandlerResult =
   | ResponseInterface
@@ -20,9 +25,7 @@ export type HandlerResult =
   | number
   | boolean
   | null
-  // Any data but a promise, so that an async handler that returns nothing is a type error.
-  | (object & { readonly then?: never })
-  | { readonly [key: string]: unknown; readonly then?: never }
+  | (NotPromise & (object | Readonly<Record<string, unknown>>))
 
 /** Whether a value is a response of any implementation. A native `Response` is not. */
 export function isResponse(value: unknown): value is ResponseInterface {
