@@ -1,0 +1,27 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import type { Source } from './sources.ts'
+
+/** The first message for each bad field. A nested field is named like `items.0.price`. */
+export type FieldErrors = Readonly<Record<string, string>>
+
+export type Failure = readonly [Source, readonly StandardSchemaV1.Issue[]]
+
+const maxFields = 100
+
+function fieldName({ path = [] }: StandardSchemaV1.Issue): string {
+  return Array.from(path, (step) => String(typeof step === 'object' ? step.key : step)).join('.')
+}
+
+export function fieldErrors(failures: readonly Failure[]): FieldErrors {
+  const errors = new Map<string, string>()
+  for (const [source, issues] of failures) {
+    const taken = new Set(errors.keys())
+    for (const issue of issues) {
+      if (errors.size === maxFields) break
+      const field = fieldName(issue) || source
+      const name = taken.has(field) ? `${source}.${field}` : field
+      if (!errors.has(name)) errors.set(name, issue.message)
+    }
+  }
+  return Object.fromEntries(errors)
+}

@@ -1,0 +1,33 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { formKey, routeKey } from '@tenon/message'
+import type { Awaitable, RequestInterface } from '@tenon/message-interface'
+import { toFields } from './fields.ts'
+
+/** A Standard Schema for each part of a request that is to be checked. */
+export interface Schemas {
+  /** For the route's parameters. */
+  readonly params?: StandardSchemaV1 | undefined
+  /** For the query. */
+  readonly query?: StandardSchemaV1 | undefined
+  /** For a JSON body. */
+  readonly json?: StandardSchemaV1 | undefined
+  /** For a form, with its files. */
+  readonly form?: StandardSchemaV1 | undefined
+}
+
+export type Source = keyof Schemas
+
+type Reader = (request: RequestInterface, lists: ReadonlySet<string>) => Awaitable<unknown>
+
+export const readers: Readonly<Record<Source, Reader>> = {
+  params(request) {
+    const route = request.attribute(routeKey)
+    if (route !== undefined) return { ...route.params }
+    throw new Error('validate: there are no parameters before a route is chosen; add it to a route')
+  },
+  query: (request, lists) => toFields(request.query, lists),
+  // With no body, the schema decides whether one is needed.
+  json: async (request) => ((await request.bytes()).length === 0 ? undefined : request.json()),
+  form: async (request, lists) =>
+    toFields(request.attribute(formKey) ?? (await request.form()), lists),
+}

@@ -1,0 +1,134 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
+import { checkOptions, suggestName, ValidationError } from '@tenon/errors'
+import { andThen, attributeKey } from '@tenon/message'
+import type { Awaitable, RequestInterface } from '@tenon/message-interface'
+import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import { type Failure, type FieldErrors, fieldErrors } from './field-errors.ts'
+import { declaredLists } from './fields.ts'
+import { readers, type Schemas, type Source } from './sources.ts'
+
+/** Options of {@link validate}. */
+export interface ValidateOptions {
+  /** Fields of the query or the form that are lists even with one value. A zod schema tells by itself. */
+  readonly lists?: readonly string[] | undefined
+}
+
+/** The output of each schema, by the part of the request that it checked. */
+export type Values<Given extends Schemas> = {
+  readonly [Part in keyof Given]: Given[Part] extends StandardSchemaV1
+    ? StandardSchemaV1.InferOutput<Given[Part]>
+    : undefined
+}
+
+/** The result of a check: either the values or the errors. */
+export type Checked<Given extends Schemas> =
+  | {
+      /** The output of each schema. */
+      readonly values: Values<Given>
+      /** There are none. */
+      readonly errors?: undefined
+    }
+  | {
+      /** There are none. */
+      readonly values?: undefined
+      /** What is wrong. */
+      readonly errors: FieldErrors
+    }
+
+/** A middleware that refuses a request with bad input, and hands on the good input with its type. */
+export interface Validator<Given extends Schemas> extends MiddlewareInterface {
+  /** The values of a request that has passed this middleware. */
+  values(request: RequestInterface): Values<Given>
+
+  /** Checks a request in place of the middleware, for a handler that shows the form again. */
+  check(request: RequestInterface): Promise<Checked<Given>>
+}
+
+interface Step {
+  readonly source: Source
+  readonly schema: StandardSchemaV1
+  readonly lists: ReadonlySet<string>
+}
+
+const isSchema = (value: unknown): value is StandardSchemaV1 =>
+  typeof (value as Partial<StandardSchemaV1> | undefined)?.['~standard']?.validate === 'function'
+
+function planSteps(schemas: Schemas, lists: readonly string[]): Step[] {
+  const sources = Object.keys(readers)
+  const given = isSchema(schemas) ? [] : Object.entries(schemas ?? {})
+  if (given.length === 0) {
+    throw new TypeError('validate: say what to check, as in validate({ json: schema })')
+  }
+  if (schemas.json && schemas.form) {
+    throw new TypeError('validate: a body is either "json" or "form"; keep one')
+  }
+  return given.map(([source, schema]) => {
+    if (!sources.includes(source)) {
+      const hint = source === 'body' ? 'write "json" or "form"' : suggestName(source, sources)
+      throw new TypeError(`validate: a request has no "${source}" to check; ${hint}`)
+    }
+    if (!isSchema(schema)) {
+      throw new TypeError(
+        `validate: "${source}" is no Standard Schema; give one such as z.object({ … })`,
+      )
+    }
+    const declared = source === 'query' || source === 'form' ? declaredLists(schema) : []
+    return { source: source as Source, schema, lists: new Set([...lists, ...declared]) }
+  })
+}
+
+/**
+ * Checks parts of a request against Standard Schemas, such as those of zod and valibot. Bad input is a
+ * 400 with a message for each field.
+ *
+ * @example
+ * ```ts
+ * const input = validate({ json: z.object({ title: z.string().min(1) }) })
+ * app.post('/notes', (request) => notes.add(input.values(request).json), { middleware: [input] })
+ * ```
+ */
+export function validate<Given extends Schemas>(
+  schemas: Given,
+  options: ValidateOptions = {},
+): Validator<Given> {
+  checkOptions('validate', options, { lists: 'array' })
+  const steps = planSteps(schemas, options.lists ?? [])
+  const valuesKey = attributeKey<Values<Given>>('validated values')
+
+  function check(request: RequestInterface): Awaitable<Checked<Given>> {
+    const values: Partial<Record<Source, unknown>> = {}
+    const failures: Failure[] = []
+    const run = ({ source, schema, lists }: Step): Awaitable<void> => {
+      const input = readers[source](request, lists)
+      const checked = andThen(input, (value) => schema['~standard'].validate(value))
+      return andThen(checked, (result) => {
+        if (result.issues) failures.push([source, result.issues])
+        else values[source] = result.value
+      })
+    }
+    const all = steps.reduce<Awaitable<void>>(
+      (done, step) => andThen(done, () => run(step)),
+      undefined,
+    )
+    return andThen(all, () =>
+      failures.length > 0 ? { errors: fieldErrors(failures) } : { values: values as Values<Given> },
+    )
+  }
+
+  return {
+    name: 'validate',
+    process: (request, next) =>
+      andThen(check(request), ({ values, errors }) => {
+        if (values === undefined) throw new ValidationError(undefined, errors)
+        return next.handle(request.withAttribute(valuesKey, values))
+      }),
+    values(request) {
+      const values = request.attribute(valuesKey)
+      if (values !== undefined) return values
+      throw new Error(
+        "The request has not passed this validate(); add it to the route's middleware",
+      )
+    },
+    check: async (request) => check(request),
+  }
+}
