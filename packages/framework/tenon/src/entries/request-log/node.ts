@@ -1,0 +1,1 @@
+export * from '@tenon/request-log/node'

@@ -1,0 +1,5 @@
+export { type Activation, type ActivationStrategy, byChannel, byLevel } from './activation.ts'
+export { fingersCrossed, type FingersCrossedOptions } from './fingers-crossed.ts'
+export type { FingersCrossedHandler } from './handler.ts'
+export { excludingHttpErrors, type HttpExclusion } from './http-errors.ts'
+export type { LogHandlerFactory } from './target.ts'

@@ -1,0 +1,67 @@
+import type { LogLevel } from '@tenon/logger-interface'
+import { createLogger } from '../create-logger.ts'
+import { ErrorData } from '../format/sanitizer.ts'
+import type { LogHandler } from '../handlers/handler.ts'
+import type { Logger } from '../logger.ts'
+import { check, checkOptions, withMethods } from '../options.ts'
+import { Bridge, type BridgeOptions, bridgeRules, type Target } from './bridge.ts'
+
+/** What is needed of a pino logger. */
+export interface PinoLike {
+  /** Gets `debug`. */
+  debug(fields: object, message: string): void
+  /** Gets `info` and `notice`. */
+  info(fields: object, message: string): void
+  /** Gets `warning`. */
+  warn(fields: object, message: string): void
+  /** Gets `error`. */
+  error(fields: object, message: string): void
+  /** Gets `critical` and above. */
+  fatal(fields: object, message: string): void
+  /** Whether it writes this level of its own. */
+  isLevelEnabled?(level: string): boolean
+  /** Writes out its buffer. */
+  flush?(): void
+}
+
+const methods = {
+  debug: 'debug',
+  info: 'info',
+  notice: 'info',
+  warning: 'warn',
+  error: 'error',
+  critical: 'fatal',
+  alert: 'fatal',
+  emergency: 'fatal',
+} as const satisfies Record<LogLevel, keyof PinoLike>
+
+/**
+ * A handler that passes records to a pino logger, with the error under pino's key `err`.
+ *
+ * @example
+ * ```ts
+ * createLogger({ handlers: [fingersCrossed(pinoHandler(pino({ level: 'debug' })))] })
+ * ```
+ */
+export function pinoHandler(pino: PinoLike, options: BridgeOptions = {}): LogHandler {
+  check('pinoHandler', 'the logger', pino, withMethods('debug', 'info', 'warn', 'error', 'fatal'))
+  checkOptions('pinoHandler', options, bridgeRules)
+  const target: Target = {
+    reserved: ['level', 'time', 'msg', 'pid', 'hostname', 'err'],
+    isEnabled: (level) => pino.isLevelEnabled?.(methods[level]) !== false,
+    write(level, message, fields) {
+      const { error, ...rest } = fields
+      if (!(error instanceof ErrorData)) return pino[methods[level]](fields, message)
+      // Pino takes an error's type from its constructor, and from its name if it has none.
+      const err: unknown = Object.assign(Object.create(null), error)
+      pino[methods[level]]({ ...rest, err }, message)
+    },
+    flush: () => pino.flush?.(),
+  }
+  return new Bridge(target, options)
+}
+
+/** A pino logger as a `LoggerInterface`. */
+export function fromPino(pino: PinoLike, options?: BridgeOptions): Logger {
+  return createLogger({ handlers: [pinoHandler(pino, options)] })
+}

@@ -1,0 +1,1 @@
+export { fileHandler, type FileHandlerOptions } from './file/file-handler.ts'

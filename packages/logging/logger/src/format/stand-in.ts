@@ -1,0 +1,38 @@
+import { isPlain } from '../values.ts'
+
+interface Shape {
+  readonly toJSON?: unknown
+  readonly entries?: unknown
+  readonly method?: unknown
+  readonly url?: unknown
+  readonly headers?: unknown
+}
+
+function withoutCredentials(url: URL): string {
+  if (url.username === '' && url.password === '') return url.href
+  return Object.assign(new URL(url), { username: 'redacted', password: '' }).href
+}
+
+/** What is logged in place of an object whose own properties say too little or too much. */
+export function standIn(value: object): unknown {
+  if (value instanceof URL) return withoutCredentials(value)
+  if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
+    return `[${value.constructor.name} of ${value.byteLength} bytes]`
+  }
+  const { toJSON } = value as Shape
+  if (typeof toJSON === 'function') return toJSON.call(value)
+  if (Array.isArray(value) || isPlain(value)) return value
+  if (value instanceof RegExp) return String(value)
+  if (value instanceof Promise) return '[Promise]'
+  // A request of Node's, Fetch's or Tenon's. Its query may hold a token.
+  const { method, url, headers } = value as Shape
+  if (typeof method === 'string' && typeof url === 'string' && typeof headers === 'object') {
+    return { method, url: url.split('?', 1)[0], headers }
+  }
+  return value
+}
+
+/** Whether it is read like a `Map`, as `Headers` and `URLSearchParams` are. */
+export function isMapLike(value: object): value is Iterable<[unknown, unknown]> {
+  return Symbol.iterator in value && 'get' in value && 'has' in value
+}

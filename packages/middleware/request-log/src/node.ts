@@ -1,0 +1,1 @@
+export { type AmbientLogger, createAmbientLogger } from './ambient-logger.ts'
