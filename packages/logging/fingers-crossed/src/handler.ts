@@ -140,6 +140,8 @@ export class FingersCrossedHandler implements LogHandlerInterface {
   }
 
   #release(record: LogRecord): void {
+    // If a factory fails here, the buffer stays for the next attempt.
+    this.#settings.target.get(record)
     try {
       // It leaves at once, so it needs no copy.
       this.#add(record)

@@ -14,6 +14,7 @@ export class Target {
   /** `undefined` until a factory has been needed. */
   handler: LogHandlerInterface | undefined
   readonly #factory: LogHandlerFactory
+  #hasRejected = false
 
   constructor(handler: LogHandlerInterface | LogHandlerFactory) {
     this.#factory = typeof handler === 'function' ? handler : () => handler
@@ -36,7 +37,7 @@ export class Target {
 
   write(record: LogRecord): void {
     const handler = this.get(record)
-    if (handler.isHandling?.(record.level) !== false) handler.handle(record)
+    if (handler.isHandling?.(record.level) !== false) this.#watch(handler.handle(record))
   }
 
   writeBatch(records: readonly LogRecord[]): void {
@@ -44,16 +45,25 @@ export class Target {
     const handler = this.get(records.at(-1))
     const wanted = records.filter(({ level }) => handler.isHandling?.(level) !== false)
     if (wanted.length === 0) return
-    if (handler.handleBatch !== undefined) return handler.handleBatch(wanted)
+    if (handler.handleBatch !== undefined) return this.#watch(handler.handleBatch(wanted))
     // One record that the handler cannot take must not cost the rest of the story.
     const failures: unknown[] = []
     for (const record of wanted) {
       try {
-        handler.handle(record)
+        this.#watch(handler.handle(record))
       } catch (error) {
         failures.push(error)
       }
     }
     if (failures.length > 0) throw failures[0]
+  }
+
+  /** A handler should be synchronous, but one that is not must not end the process by rejecting. */
+  #watch(result: unknown): void {
+    if (!(result instanceof Promise)) return
+    result.catch((error: unknown) => {
+      if (!this.#hasRejected) console.error('A log handler failed. This is reported once.', error)
+      this.#hasRejected = true
+    })
   }
 }

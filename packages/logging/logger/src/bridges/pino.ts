@@ -35,6 +35,14 @@ const methods = {
   emergency: 'fatal',
 } as const satisfies Record<LogLevel, keyof PinoLike>
 
+function withErr(fields: Record<string, unknown>): object {
+  const key = 'err' in fields ? 'err' : 'error'
+  const { [key]: error, ...rest } = fields
+  if (!(error instanceof ErrorData)) return fields
+  // Pino takes an error's type from its constructor, and from its name if it has none.
+  return { ...rest, err: Object.assign(Object.create(null), error) }
+}
+
 /**
  * A handler that passes records to a pino logger, with the error under pino's key `err`.
  *
@@ -47,14 +55,10 @@ export function pinoHandler(pino: PinoLike, options: BridgeOptions = {}): LogHan
   check('pinoHandler', 'the logger', pino, withMethods('debug', 'info', 'warn', 'error', 'fatal'))
   checkOptions('pinoHandler', options, bridgeRules)
   const target: Target = {
-    reserved: ['level', 'time', 'msg', 'pid', 'hostname', 'err'],
+    reserved: ['level', 'time', 'msg', 'pid', 'hostname'],
     isEnabled: (level) => pino.isLevelEnabled?.(methods[level]) !== false,
     write(level, message, fields) {
-      const { error, ...rest } = fields
-      if (!(error instanceof ErrorData)) return pino[methods[level]](fields, message)
-      // Pino takes an error's type from its constructor, and from its name if it has none.
-      const err: unknown = Object.assign(Object.create(null), error)
-      pino[methods[level]]({ ...rest, err }, message)
+      pino[methods[level]](withErr(fields), message)
     },
     flush: () => pino.flush?.(),
   }

@@ -24,7 +24,7 @@ export function standIn(value: object): unknown {
   if (Array.isArray(value) || isPlain(value)) return value
   if (value instanceof RegExp) return String(value)
   if (value instanceof Promise) return '[Promise]'
-  // A request of Node's, Fetch's or Tenon's. Its query may hold a token.
+  // A request of Node's or Fetch's. Its query may hold a token.
   const { method, url, headers } = value as Shape
   if (typeof method === 'string' && typeof url === 'string' && typeof headers === 'object') {
     return { method, url: url.split('?', 1)[0], headers }
