@@ -174,7 +174,10 @@ export class FingersCrossedHandler implements LogHandlerInterface {
     const evicted = buffer.add(record)
     if (evicted === undefined) return
     const level = this.#owed?.get(evicted)
-    if (level === undefined) return void buffer.dropped++
+    if (level === undefined) {
+      buffer.dropped++
+      return
+    }
     // Written early, since keeping it would leave the memory without a bound.
     this.#owed?.delete(evicted)
     this.#settings.target.writeBatch([{ ...evicted, level }])

@@ -19,7 +19,9 @@ function writingTo(create: (write: (text: string) => void) => LogHandler) {
 
 describe.each(
   Object.entries({
-    createLogger: scopedLoggerContract((output) => createLogger({ handlers: [output] })),
+    createLogger: scopedLoggerContract((output) =>
+      createLogger({ handlers: [output], onError() {} }),
+    ),
     streamHandler: writingTo((write) => streamHandler({ write }, { level })),
     pinoHandler: writingTo((write) => pinoHandler(pino({ level }, { write }))),
     consoleHandler: writingTo((write) =>

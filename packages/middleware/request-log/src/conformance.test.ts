@@ -15,10 +15,12 @@ describe.each(
       createPipeline().use(requestLog(silent)).use(createAmbientLogger(silent).middleware),
     ),
     'the ambient logger': scopedLoggerContract((output) =>
-      createAmbientLogger(createLogger({ handlers: [output] })),
+      createAmbientLogger(createLogger({ handlers: [output], onError() {} })),
     ),
     'the scope of a logger that has none': loggerContract((output) =>
-      openScope(Object.assign(createLogger({ handlers: [output] }), { scope: undefined })),
+      openScope(
+        Object.assign(createLogger({ handlers: [output], onError() {} }), { scope: undefined }),
+      ),
     ),
   }),
 )('%s', (_, cases) => {
