@@ -1,0 +1,40 @@
+import { isAbsolute, relative, resolve } from 'node:path'
+import { isInside } from '../file/paths.ts'
+
+/** Decoded, composed URL paths, to files as paths from the root. */
+export type UrlTable = ReadonlyMap<string, string>
+
+/** A URL path as someone wrote it in a map or an option, in the form in which it is looked up. */
+export function normaliseUrl(written: string): string {
+  const path = `/${written.trim().replace(/^\.(?=[/\\])/, '')}`.replaceAll(/[/\\]+/g, '/')
+  try {
+    return decodeURIComponent(path).normalize('NFC')
+  } catch {
+    return path.normalize('NFC')
+  }
+}
+
+/** A file as someone wrote it, as a path from the root. A leading slash means the root. */
+export function normaliseFile(root: string, written: string): string {
+  const path = written.trim().replaceAll('\\', '/')
+  const whole = isAbsolute(path) && isInside(root, resolve(path))
+  return relative(root, resolve(root, whole ? path : `./${path}`))
+}
+
+export function createUrlTable(root: string, owner: string, entries: object): UrlTable {
+  const table = new Map<string, string>()
+  for (const [written, target] of Object.entries(entries)) {
+    if (typeof target !== 'string' || target.trim() === '' || target.includes('\0')) {
+      const got = JSON.stringify(target).slice(0, 80)
+      throw new TypeError(`${owner}: "${written}" must be the path of a file; got ${got}`)
+    }
+    const url = normaliseUrl(written)
+    const file = normaliseFile(root, target)
+    const other = table.get(url) ?? file
+    if (other !== file) {
+      throw new Error(`${owner}: "${url}" is both "${other}" and "${file}"; keep one`)
+    }
+    table.set(url, file)
+  }
+  return table
+}
