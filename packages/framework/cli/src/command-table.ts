@@ -1,4 +1,10 @@
 import type { CommandTable } from './command.ts'
 
 /** Each command is a file in `commands/`, loaded only when it is asked for. */
-export const commandTable: CommandTable = {}
+export const commandTable: CommandTable = {
+  serve: {
+    operands: ['[DIR]'],
+    summary: 'Serve a static site, by default from the current folder',
+    load: () => import('./commands/serve.ts'),
+  },
+}

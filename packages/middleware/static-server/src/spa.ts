@@ -9,7 +9,8 @@ import type { Layout } from './site/layout.ts'
 export const navigationHeaders = ['Accept', 'Sec-Fetch-Dest']
 
 // Not every known extension: `/users/ada@example.com` and `/v1.2` are routes.
-const assetEnding = /\.(?:[cm]?js|css|map|json|wasm|webmanifest|txt|xml|csv|pdf|zip|gz|br|zst|eot)$/i
+const assetEnding =
+  /\.(?:[cm]?js|css|map|json|wasm|webmanifest|txt|xml|csv|pdf|zip|gz|br|zst|eot)$/i
 const assetType = /^(?:image|audio|video|font)\/(?!x-|vnd\.(?!microsoft))/
 
 /** `empty` is what a navigation becomes when a service worker passes it on. */

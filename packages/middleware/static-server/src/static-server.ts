@@ -80,7 +80,9 @@ class FileServer implements StaticServer {
   #answer(key: Key, request: RequestInterface): Answer {
     try {
       const answer = this.#lookUp(key, request)
-      return isPromise(answer) ? answer.catch((error: unknown) => this.#fail(error, request)) : answer
+      return isPromise(answer)
+        ? answer.catch((error: unknown) => this.#fail(error, request))
+        : answer
     } catch (error) {
       return this.#fail(error, request)
     }
@@ -123,7 +125,9 @@ class FileServer implements StaticServer {
     } catch (error) {
       return this.#fail(error, request)
     }
-    return request.method === 'OPTIONS' ? empty({ headers: allow }) : builtInPage(405).withHeaders(allow)
+    return request.method === 'OPTIONS'
+      ? empty({ headers: allow })
+      : builtInPage(405).withHeaders(allow)
   }
 
   #fail(error: unknown, request: RequestInterface): Awaitable<ResponseInterface> {

@@ -29,7 +29,11 @@ const hashedChunk = 2 ** 18
 /** npm, Nix and buildpacks give every file one date from before this. */
 const earliestTrueDate = Date.UTC(2000, 0)
 
-async function hashOf(file: OpenFile, bytes: Uint8Array | undefined, all: boolean): Promise<string> {
+async function hashOf(
+  file: OpenFile,
+  bytes: Uint8Array | undefined,
+  all: boolean,
+): Promise<string> {
   const hash = createHash('sha256')
   if (bytes !== undefined || !all) {
     hash.update(bytes ?? stampOf(file.stats))

@@ -5,6 +5,8 @@ const code = /\.(?:[cm]?js|css|wasm)(?:\.map)?$/
 const media = /\.(?:png|jpe?g|gif|svg|webp|avif|ico|woff2?|[ot]tf|eot|mp[34]|webm|ogg|wav|json)$/
 const endings = /(?:\.(?:chunk|bundle|min|module))*\.\w+(?:\.map)?$/
 const uuid = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/i
+const word =
+  /^(?:[^aeiouq]|[bcfgps][lr]|[cstw]h|[dt]r|s[ckmnptw]r?)?(?:[aeiouy]{1,2}[^aeiouyjq]{0,3})+$/i
 const year = /(?:19|20)\d\d/
 
 /** 24 is left out: it is the length of a MongoDB id. */
@@ -25,7 +27,7 @@ function endsInHex(stem: string, isCode: boolean): boolean {
 
 /** esbuild: `chunk-5JQ2XK7M`. */
 function isBase32(hash: string, isCode: boolean): boolean {
-  if (!/^[A-Z2-7]+$/.test(hash)) return false
+  if (!/^[A-Z2-7]+$/.test(hash) || count(hash, /\d/g) > 4) return false
   if (!isCode) return runsIn(hash) > 3
   return runsIn(hash) > 2 || count(hash, /[AEIOUY]/g) < 2
 }
@@ -35,8 +37,12 @@ function isBase64(hash: string, isCode: boolean): boolean {
   if (!/[a-z]/.test(hash) || !/[A-Z]/.test(hash) || year.test(hash)) return false
   if (count(hash, /[_-]/g) > 1 || /^[a-z]?\d+[a-z]?[_-]|[_-]v\d+$/i.test(hash)) return false
   const pieces = hash.match(/[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+/g) ?? []
-  const hasWord = pieces.some((piece) => piece.length > 2 && /^.+[aeiou]|^[aeiou][a-z]/i.test(piece))
-  return pieces.length >= (isCode ? 4 : 5) + (hasWord && isCode ? 1 : 0)
+  if (pieces.length > 4) return true
+  const inWords = pieces.filter((piece) => piece.length > 2 && word.test(piece)).join('').length
+  // Pictures and fonts are named by hand far more often, and most of Rollup's hashes start so.
+  return isCode
+    ? pieces.length > 2 && inWords < 4
+    : pieces.length > 3 && inWords === 0 && /^[BCD]/.test(hash)
 }
 
 /** Whether a file's name holds a hash of its content, so that the content never changes. */

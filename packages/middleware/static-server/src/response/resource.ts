@@ -72,7 +72,9 @@ export async function loadResource(
   const found = await Promise.all(
     Object.entries(siblingEndings).map(async ([encoding, ending]) => {
       const real = siblingRoot && (await findInside(siblingRoot, path + ending))
-      const version = real ? await readVersion(real, settings, before?.versionIn(encoding)) : undefined
+      const version = real
+        ? await readVersion(real, settings, before?.versionIn(encoding))
+        : undefined
       // One that is older than the original was made from an earlier version of it.
       const current = version !== undefined && version.writtenAt >= original.writtenAt - dateSlackMs
       return current ? [{ encoding, version }] : []

@@ -66,7 +66,10 @@ export function* candidatesFor({ layout, map }: Site, path: string): Generator<C
 
   for (const { prefix, path: folder, detectImmutable } of layout.folders) {
     if (!composed.startsWith(prefix) || url.endsWith('/')) continue
-    const rest = url.split('/').slice(prefix.split('/').length - 1).join('/')
+    const rest = url
+      .split('/')
+      .slice(prefix.split('/').length - 1)
+      .join('/')
     if (hasHiddenName(rest)) continue
     yield {
       file: `${folder}/${rest}`,

@@ -37,7 +37,8 @@ const maxRememberedMisses = 1000
 function candidatesOf(site: Site, key: Key): Iterable<Candidate> {
   if (typeof key === 'string' && key !== 'spa') return candidatesFor(site, key)
   const { spa } = site.layout
-  const files = key === 'spa' ? [typeof spa === 'string' ? spa : site.homePage] : site.errorPages[key]
+  const files =
+    key === 'spa' ? [typeof spa === 'string' ? spa : site.homePage] : site.errorPages[key]
   return files.map((file) => ({ file, chosenBy: 'option' }))
 }
 
@@ -96,7 +97,8 @@ export class Catalogue {
     this.#misses = new Set()
     this.#underWay = new Map()
     const { mapError } = this.#site
-    if (mapError && mapError.message !== before.mapError?.message) this.#onMapError(mapError, request)
+    if (mapError && mapError.message !== before.mapError?.message)
+      this.#onMapError(mapError, request)
   }
 
   async #search(

@@ -25,7 +25,8 @@ export function checkSite({ layout, root, map, mapError, homePage }: Site): void
   }
   if (mapError !== undefined) throw mapError
 
-  for (const [url, file] of map?.pages ?? []) checkEntry(root, `${map?.name}: "${url}"`, file, 'file')
+  for (const [url, file] of map?.pages ?? [])
+    checkEntry(root, `${map?.name}: "${url}"`, file, 'file')
   for (const [url, file] of layout.singleAssets) {
     checkEntry(root, `staticServer: singleAssets "${url}"`, file, 'file')
   }

@@ -24,7 +24,8 @@ function parseJson(bytes: Uint8Array, owner: string): unknown {
     const { message } = cause as SyntaxError
     const [, offset] = /position (\d+)/.exec(message) ?? []
     const lines = offset === undefined ? [] : text.slice(0, Number(offset)).split(/\r\n?|\n/)
-    const near = lines.length > 0 ? ` at line ${lines.length}, after ${lines.join('').slice(-60).trim()}` : ''
+    const near =
+      lines.length > 0 ? ` at line ${lines.length}, after ${lines.join('').slice(-60).trim()}` : ''
     throw new Error(`${owner} is not valid JSON${near} (${message}); write ${example}`, { cause })
   }
 }

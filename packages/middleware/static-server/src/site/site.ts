@@ -86,7 +86,9 @@ export function readSite(layout: Layout, before?: Site): Site {
   }
   const errorPages = { 404: pagesFor(404), 500: pagesFor(500) }
   const homePage = layout.singleAssets.get('/') ?? map?.pages.get('/') ?? 'index.html'
-  const withheld = new Set([...errorPages[404], ...errorPages[500]].map((file) => realPathOf(root, file)))
+  const withheld = new Set(
+    [...errorPages[404], ...errorPages[500]].map((file) => realPathOf(root, file)),
+  )
   // Some sites use their home page as the page for a 404.
   withheld.delete(realPathOf(root, homePage))
   if (layout.pageMapPath !== false) {

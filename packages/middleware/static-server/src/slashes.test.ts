@@ -1,0 +1,87 @@
+import { createApp } from '@tenon/app'
+import { redirect } from '@tenon/message'
+import { describe, expect, test } from 'vitest'
+import { staticServer } from './index.ts'
+import { folderOf, listen, mapOf, serveSite } from './test-support/site.ts'
+
+const linked = '<link rel=stylesheet href="style.css">'
+const rooted = '<a href="/a"></a><a href="#b"></a><img src="https://example.com/c">'
+const files = {
+  'index.html': linked,
+  'guide/index.html': linked,
+  'about.html': linked,
+  'rooted/index.html': rooted,
+  'example.com/index.html': linked,
+}
+
+test.each([
+  [undefined, '/guide?a=%2F', '307 /guide/index.html?a=%2F'],
+  [undefined, '/about/', '307 /about.html'],
+  [undefined, '/rooted', rooted],
+  ['ignore', '/guide', '307 /guide/'],
+  ['ignore', '/about/', '307 /about'],
+  ['ignore', '/rooted', rooted],
+  ['redirect', '/rooted?a', '308 /rooted/?a'],
+  ['redirect', '/about/', '308 /about'],
+  ['redirect', '//example.com', 404],
+  ['redirect', '/%2Fexample.com', 404],
+  ['redirect', '/.//example.com', 404],
+  ['strict', '/guide', 404],
+  ['strict', '/guide/', linked],
+  ['strict', '/about/', 404],
+])('with the policy %s, %s', async (trailingSlash, path, expected) => {
+  expect(await (await serveSite(files, { trailingSlash })).see(path)).toBe(expected)
+})
+
+test("a mapped page's own URL is the one in the map", async () => {
+  const map = mapOf({ '/a': 'guide/index.html', '/b/': 'about.html' })
+  const { see } = await serveSite({ ...files, ...map }, { trailingSlash: 'redirect' })
+  expect([await see('/a/'), await see('/b')]).toEqual(['308 /a', '308 /b/'])
+})
+
+test('a name with a backslash is no way to another host', async () => {
+  const { see } = await serveSite({ '\\example.com/index.html': '' }, { trailingSlash: 'redirect' })
+  expect(await see('/%5Cexample.com')).toBe('308 /%5Cexample.com/')
+})
+
+async function expectWorkingLinks(url, path, folder) {
+  const response = await fetch(url + path)
+  expect(await response.text(), path).toBe(linked)
+  expect(new URL('style.css', response.url).pathname, path).toBe(`${folder}/style.css`)
+}
+
+describe.each(['ignore', 'redirect', 'strict'] as const)(
+  'under a router that says %s',
+  (policy) => {
+    test.each([undefined, 'ignore', 'redirect'] as const)(
+      'and with the option %s, there is no loop and relative links work',
+      async (trailingSlash) => {
+        const site = staticServer({ root: folderOf(files), trailingSlash })
+        const { url } = await listen(createApp({ trailingSlash: policy }).mount('/docs', site))
+        const strict = policy === 'strict'
+        await expectWorkingLinks(url, '/docs', '/docs')
+        if (!strict) await expectWorkingLinks(url, '/docs/', '/docs')
+        if (!strict) await expectWorkingLinks(url, '/docs/guide', '/docs/guide')
+        await expectWorkingLinks(url, '/docs/guide/', '/docs/guide')
+      },
+    )
+
+    test('the policy is followed', async () => {
+      const site = staticServer({ root: folderOf(files) })
+      const { see } = await listen(createApp({ trailingSlash: policy }).mount('/docs', site))
+      const expected = { ignore: rooted, redirect: '308 /docs/rooted/', strict: 404 }
+      expect(await see('/docs/rooted')).toBe(expected[policy])
+    })
+  },
+)
+
+test('a middleware that strips slashes causes no loop', async () => {
+  const site = staticServer({ root: folderOf(files) })
+  const app = createApp().mount('/docs', site).fallback(site)
+  app.use((request, next) =>
+    /.\/$/.test(request.path) ? redirect(request.path.slice(0, -1)) : next.handle(request),
+  )
+  const { url } = await listen(app)
+  for (const path of ['/guide', '/docs', '/docs/guide'])
+    await expectWorkingLinks(url, `${path}/`, path)
+})
