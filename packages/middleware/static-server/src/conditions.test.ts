@@ -51,7 +51,7 @@ describe.each([
       [{ 'if-range': `W/${etag}`, range }, 200],
     ]
     for (const [headers, status] of cases) {
-      expect((await get(headers)).status, JSON.stringify(headers)).toBe(status)
+      expect([headers, (await get(headers)).status]).toEqual([headers, status])
     }
     const { headers } = await get({ 'if-none-match': etag })
     expect(headers).toMatchObject({ etag, 'cache-control': expect.stringContaining('public') })
@@ -162,7 +162,7 @@ test('only a hashed URL that is no page is immutable', async () => {
   const site = await serveSite(files, options)
   expect(await caching(site, `/${name}`)).toBe('public, max-age=31536000, immutable')
   for (const path of ['/app.js', '/page.abc123ef.js', '/app.abc123ef.html', `/uploads/${name}`]) {
-    expect(await caching(site, path), path).toBe('short')
+    expect([path, await caching(site, path)]).toEqual([path, 'short'])
   }
   const changed = { detectImmutableAssets: false, immutableCacheControl: 'long' }
   const off = await serveSite(files, { ...options, ...changed })

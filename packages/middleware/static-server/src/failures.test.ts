@@ -5,13 +5,13 @@ import { folderOf, listen, mapOf, serveSite } from './test-support/site.ts'
 
 // Permissions do not stop root, which tests often run as.
 vi.mock('node:fs/promises', async (original) => {
-  const fs = await original<any>()
+  const fs = await original()
   const open = (path, flags) =>
     path.includes('broken') ? Promise.reject(new Error('EIO <b>')) : fs.open(path, flags)
   return { ...fs, open }
 })
 
-const logger: any = { error: vi.fn() }
+const logger = { error: vi.fn() }
 const logged = () => logger.error.mock.calls.map(([, { error }]) => error.message)
 afterEach(() => void logger.error.mockClear())
 
@@ -81,7 +81,7 @@ test.each([
 test('the hook gets the error and the request', async () => {
   const onError = vi.fn()
   await (await serveSite({ 'broken.txt': '' }, { onError })).get('/broken.txt')
-  const [[error, { request, source }]] = onError.mock.calls as any
+  const [[error, { request, source }]] = onError.mock.calls
   expect([error.message, request.path, source]).toEqual(['EIO <b>', '/broken.txt', 'request'])
 })
 

@@ -31,7 +31,7 @@ describe('with a map', () => {
         'page-map.json.gz',
         'map',
       ]) {
-        expect(await see(`/${name}`), name).toBe(404)
+        expect([name, await see(`/${name}`)]).toEqual([name, 404])
       }
     },
   )

@@ -36,7 +36,8 @@ describe.each([{}, { assetFolders: { '/a': 'a', '/': '.' } }])('with %j', (optio
       %252e%252e/secret.txt a/public.txt%00 .env %2Eenv .git/config .well-known/.key a/out.txt
       a/up/secret.txt a/near/secret.txt a/env a/git/config a/loop pipe a%2Fpublic.txt /a/public.txt
       ${root}/../secret.txt`
-    for (const path of paths.split(/\s+/)) expect(await see(`/${path}`), path).toBe(404)
+    for (const path of paths.split(/\s+/))
+      expect([path, await see(`/${path}`)]).toEqual([path, 404])
     expect(await see('/a/public.txt', { 'accept-encoding': 'gzip' })).toBe('public')
   })
 

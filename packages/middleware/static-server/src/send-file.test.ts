@@ -38,7 +38,7 @@ test('a path stays in its root', async () => {
   const { see } = await sending()
   expect([await see('/?f=sub/b.txt'), await see('/?f=/sub/b.txt')]).toEqual(['b', 'b'])
   for (const path of ['../secret', 'sub/../../secret', 'out', '.env', 'sub', '', 'a%00', 'gone']) {
-    expect(await see(`/?f=${path}`), path).toBe(404)
+    expect([path, await see(`/?f=${path}`)]).toEqual([path, 404])
   }
 })
 

@@ -187,7 +187,5 @@ test.each([
   [{ pageMapPath: 'gone.json' }, /gone.json does not exist/],
   [{ cacheControl: 'a\nb' }, /cache-control/],
 ])('%j fails at start-up', (options, message) => {
-  expect(() => staticServer({ root: folderOf({ 'a.txt': '' }), ...options } as any)).toThrow(
-    message,
-  )
+  expect(() => staticServer({ root: folderOf({ 'a.txt': '' }), ...options })).toThrow(message)
 })

@@ -46,8 +46,8 @@ test('a name with a backslash is no way to another host', async () => {
 
 async function expectWorkingLinks(url, path, folder) {
   const response = await fetch(url + path)
-  expect(await response.text(), path).toBe(linked)
-  expect(new URL('style.css', response.url).pathname, path).toBe(`${folder}/style.css`)
+  expect([path, await response.text()]).toEqual([path, linked])
+  expect([path, new URL('style.css', response.url).pathname]).toEqual([path, `${folder}/style.css`])
 }
 
 describe.each(['ignore', 'redirect', 'strict'] as const)(

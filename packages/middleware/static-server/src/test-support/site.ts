@@ -17,7 +17,7 @@ import { staticServer } from '../index.ts'
 
 /** Writes files; `{ link }` makes a symbolic link. */
 export function write(folder, files) {
-  for (const [name, content] of Object.entries<any>(files)) {
+  for (const [name, content] of Object.entries(files)) {
     const path = join(folder, name)
     mkdirSync(dirname(path), { recursive: true })
     if (typeof content.link === 'string') symlinkSync(content.link, path)
@@ -40,7 +40,7 @@ export async function listen(handler) {
   const server = await serve(handler, { port: 0 })
   onTestFinished(() => server.close({ graceMs: 0 }))
   const open = (path, headers = {}, method = 'GET') =>
-    new Promise<any>((resolve, reject) => {
+    new Promise((resolve, reject) => {
       const target = { host: '127.0.0.1', port: server.port, agent: false }
       request({ ...target, path, headers, method }, resolve)
         .on('error', reject)
