@@ -1,0 +1,1 @@
+export { adapterContract, fetchApiSkips, type ServerUnderTest } from './adapter/adapter-contract.ts'
