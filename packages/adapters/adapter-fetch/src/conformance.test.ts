@@ -12,7 +12,14 @@ const suites = {
   // Node has no Fetch server, so the way there and the way back are tested as one.
   'toFetchHandler behind fromFetchHandler': adapterContract(
     (handler) => serve(fromFetchHandler(toFetchHandler(handler, { logger })), { port: 0, logger }),
-    { skip: { ...fetchApiSkips, 'length: is that of text or bytes': 'A runtime measures these, and a native Response does not tell' }, dispose: (server) => server.close({ graceMs: 0 }) },
+    {
+      skip: {
+        ...fetchApiSkips,
+        'length: is that of text or bytes':
+          'A runtime measures these, and a native Response does not tell',
+      },
+      dispose: (server) => server.close({ graceMs: 0 }),
+    },
   ),
   fromFetchRequest: requestContract(
     (url, { method, headers, body }) => {

@@ -2,7 +2,7 @@ import type { ContextInterface } from '@tenon/message-interface'
 import { createForeignResponse } from '../foreign/response.ts'
 import { check, equal } from '../kit/check.ts'
 import { pause } from '../kit/trial.ts'
-import { type Notes, report, type Scenarios } from './scenario.ts'
+import { type Notes, report, type Scenario, type Scenarios } from './scenario.ts'
 
 const intended = (): Error => new Error('Failed, as this test intends')
 
@@ -25,6 +25,29 @@ function waitForGo(context: ContextInterface, notes: Notes): Promise<void> {
   context.waitUntil(waiting.then(() => pause(10)))
   return waiting
 }
+
+async function* ticks(notes: Notes): AsyncGenerator<string> {
+  for (let count = 0; count < 10_000 && !notes.values['over']; count++) {
+    yield 'tick'
+    await pause(5)
+  }
+}
+
+const leavingAStream = (chunks: (notes: Notes) => AsyncIterable<string>): Scenario => ({
+  serve({ context }, notes) {
+    noteAbort(context, notes)
+    noteOutcome(context, notes)
+    return createForeignResponse(notes.body(chunks(notes)))
+  },
+  async drive(client) {
+    const call = client.start()
+    await call.firstChunk()
+    call.outgoing.destroy()
+    await client.noted('whether the signal has aborted', 'aborted')
+    await client.noted('whether the body was cancelled', 'cancelled')
+    await client.noted('aborted, and whether there is an error', 'outcomes', [[true, false]])
+  },
+})
 
 export const contextScenarios: Scenarios = {
   'context: tells the truth about the connection or nothing, whatever the headers say': {
@@ -83,7 +106,10 @@ export const contextScenarios: Scenarios = {
     },
   },
 
-  'leaving: aborts the signal while the handler works, and its late body is cancelled': {
+  'leaving: in a stream that flows, aborts the signal, cancels the body and is no error':
+    leavingAStream(ticks),
+
+  'leaving in silence: aborts the signal while the handler works, and its late body is cancelled': {
     async serve({ context }, notes) {
       noteAbort(context, notes)
       await waitForGo(context, notes)
@@ -99,23 +125,10 @@ export const contextScenarios: Scenarios = {
     },
   },
 
-  'leaving: aborts the signal in the middle of a stream, cancels it, and is no error': {
-    serve({ context }, notes) {
-      noteAbort(context, notes)
-      noteOutcome(context, notes)
-      return createForeignResponse(notes.body(notes.twoSteps()))
-    },
-    async drive(client) {
-      const call = client.start()
-      await call.firstChunk()
-      call.outgoing.destroy()
-      await client.noted('whether the signal has aborted', 'aborted')
-      await client.noted('whether the body was cancelled', 'cancelled')
-      await client.noted('aborted, and whether there is an error', 'outcomes', [[true, false]])
-    },
-  },
+  'leaving in silence: in a stream that waits, aborts the signal and cancels the body':
+    leavingAStream((notes) => notes.twoSteps()),
 
-  'leaving: onFinish still waits for the handler to answer': {
+  'leaving in silence: onFinish still waits for the handler to answer': {
     async serve({ context }, notes) {
       noteAbort(context, notes)
       noteOutcome(context, notes)

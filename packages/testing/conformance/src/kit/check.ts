@@ -25,13 +25,26 @@ export function isEqual(one: unknown, other: unknown): boolean {
     return left.length === right.length && left.every((byte, index) => byte === right[index])
   }
   if (!isData(one) || !isData(other) || Array.isArray(one) !== Array.isArray(other)) return false
+  if (Array.isArray(one) && one.length !== (other as unknown[]).length) return false
   const keys = new Set([...Object.keys(one), ...Object.keys(other)])
   return [...keys].every((key) => isEqual(Reflect.get(one, key), Reflect.get(other, key)))
 }
 
+const isLong = (value: unknown): value is string | Uint8Array =>
+  (typeof value === 'string' && value.length > 100) || value instanceof Uint8Array
+
+/** A message shows only the start of a long value, which may be the same in both. */
+function whereTheyDiffer(one: unknown, other: unknown): string {
+  if (!isLong(one) || !isLong(other)) return ''
+  let index = 0
+  while (index < one.length && one[index] === other[index]) index++
+  return `, which first differs at index ${index}`
+}
+
 /** Compares by content. */
 export function equal(what: string, received: unknown, expected: unknown): void {
-  if (!isEqual(received, expected)) throw new Mismatch(what, show(expected), show(received))
+  if (isEqual(received, expected)) return
+  throw new Mismatch(what, show(expected), show(received) + whereTheyDiffer(received, expected))
 }
 
 /** For what no single value describes: `expected` is in words. */

@@ -10,7 +10,9 @@ function render(value: unknown, depth: number): string {
   if (depth > 4) return '…'
   if (Array.isArray(value)) return `[${value.map((item) => render(item, depth + 1)).join(', ')}]`
   const members = Object.entries(value).map(([key, item]) => `${key}: ${render(item, depth + 1)}`)
-  return members.length === 0 ? '{}' : `{ ${members.join(', ')} }`
+  const kind = (value as { constructor?: { name?: string } }).constructor?.name ?? 'Object'
+  const braces = members.length === 0 ? '{}' : `{ ${members.join(', ')} }`
+  return kind === 'Object' ? braces : `${kind} ${braces}`
 }
 
 /** Any value, short enough for a failure's message. */

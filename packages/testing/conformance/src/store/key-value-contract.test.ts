@@ -1,6 +1,12 @@
 import type { KeyValueStore } from '@tenon/store-interface'
+import { afterAll } from 'vitest'
 import { keyValueStoreContract } from '../index.ts'
 import { prove } from '../test-support/prove.ts'
+
+// A stall of the machine must not count as time, or a flaw could go unseen.
+let now = 0
+const clock = setInterval(() => (now += 10), 10)
+afterAll(() => clearInterval(clock))
 
 type Entries = Map<string, { value: string; ends: number }>
 
@@ -11,21 +17,21 @@ function keyValue(
   const id = (key: string) => (flaw === 'keys in one case' ? key.toLowerCase() : key)
   const live = (key: string) => {
     const entry = entries.get(id(key))
-    return entry && entry.ends > Date.now() ? entry : undefined
+    return entry && entry.ends > now ? entry : undefined
   }
   const put = (key: string, value: string, ttl = Infinity) => {
     if (flaw === 'whole ttls only' && ttl % 1 > 0) throw new Error('Not an integer')
     const life = flaw === 'a 32-bit timer' && ttl > 2 ** 31 ? 1 : ttl
     entries.set(id(key), {
       value: flaw === 'trimmed values' ? value.trim() : value,
-      ends: Date.now() + life,
+      ends: now + life,
     })
   }
-  const left = (key: string) => (live(key) ? live(key)!.ends - Date.now() : undefined)
+  const left = (key: string) => (live(key) ? live(key)!.ends - now : undefined)
   return {
     entries,
     get(key) {
-      if (flaw === 'reads that extend' && live(key)) live(key)!.ends = Date.now() + 60_000
+      if (flaw === 'reads that extend' && live(key)) live(key)!.ends = now + 60_000
       return flaw === 'inherited keys' && key in {} ? 'inherited' : live(key)?.value
     },
     set(key, value, ttl) {
