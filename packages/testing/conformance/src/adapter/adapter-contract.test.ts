@@ -137,7 +137,8 @@ prove<Flaw>(
     'stream: is read': [
       inStream((body) => {
         void (async () => {
-          for await (const chunk of body) void chunk
+          const chunks = body[Symbol.asyncIterator]()
+          while (!(await chunks.next()).done);
         })()
         return 'It reads on, whatever the client takes'
       }),

@@ -130,7 +130,9 @@ export const framingScenarios: Scenarios = {
 
   'extras: an interim response does no harm, sent or not, even too late': {
     serve: serveHints,
-    drive: async (client) => void (await interimResponses(client)),
+    async drive(client) {
+      await interimResponses(client)
+    },
   },
 
   'trailers: are made after the last chunk, and sent': {

@@ -7,7 +7,7 @@ import { streamRules } from './stream-rules.ts'
 
 /**
  * The rules of `MiddlewareInterface`: what any middleware owes its neighbours, whatever its own job.
- * All messages are foreign ones. A case sends up to 40 requests from one address.
+ * All messages are foreign ones. A case sends up to 24 requests from one address.
  *
  * @example
  * ```ts
