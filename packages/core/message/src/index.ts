@@ -55,4 +55,5 @@ export {
   templateHelpersKey,
   withTemplateHelpers,
 } from './template-helpers.ts'
+export { type SessionAttribute, sessionKey, type SessionSecret } from './session-attribute.ts'
 export { toHandler } from './to-handler.ts'

@@ -1,0 +1,152 @@
+import { findHttpError } from '@tenon/errors'
+import type { SessionAttribute, SessionSecret } from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { Draft } from './draft.ts'
+import { idReplaced, tooLate } from './failures.ts'
+import { type Found, isStored, type Stored } from './records.ts'
+import { type CookieChange, save, type Storage, unlock } from './save.ts'
+import type { SessionCookie, SignedId } from './session-cookie.ts'
+
+/** For so long after a new id was made, a request with the old one may have crossed it on the wire. */
+const crossingMs = 10_000
+
+interface Opened {
+  readonly draft: Draft
+  readonly held: Stored | undefined
+  /** Whether a parallel request has replaced the id. This one must then leave the cookie alone. */
+  readonly isOvertaken: boolean
+  closing?: Promise<void>
+}
+
+const closed = (): Error =>
+  new Error('The session is closed; call getSession(request) again to change it')
+const readOnly = (): Error =>
+  new Error('readSession() gives a session to read; call getSession(request) to change it')
+
+/** The session of one request. It does nothing until it is asked for. */
+export class RequestSession implements SessionAttribute {
+  readonly cookie: SessionCookie
+  /** Whether the response may depend on the session. */
+  isUsed = false
+  /** Whether the response is on its way. */
+  isOver = false
+  readonly #request: RequestInterface
+  readonly #storage: Storage
+  #signedId: Promise<SignedId | undefined> | undefined
+  #viewing: Promise<Draft> | undefined
+  #opening: Promise<Opened> | undefined
+  /** The last `close`. It stays if it failed, so that the request fails too. */
+  #saving: Promise<void> | undefined
+  #change: CookieChange
+
+  constructor(request: RequestInterface, storage: Storage, cookie: SessionCookie) {
+    this.#request = request
+    this.#storage = storage
+    this.cookie = cookie
+  }
+
+  async open(): Promise<Draft> {
+    this.#use()
+    this.#viewing = undefined
+    return (await (this.#opening ??= this.#lock())).draft
+  }
+
+  async read(): Promise<Draft> {
+    if (this.#opening !== undefined) return (await this.#opening).draft
+    if (this.#viewing === undefined) this.#use()
+    return (this.#viewing ??= this.#view())
+  }
+
+  async secret(): Promise<SessionSecret> {
+    const seen = await this.read()
+    // What is not stored has no lock, so opening it makes nobody wait.
+    const draft = seen.isWanted ? seen : await this.open()
+    return { value: draft.identity.secret, isNew: !draft.isWanted, keep: () => draft.keep() }
+  }
+
+  /** Saves, and gives the response the cookie that it needs. */
+  async finish(response: ResponseInterface): Promise<ResponseInterface> {
+    this.isOver = true
+    // The handler has seen a failure to open, and has chosen to answer without the session.
+    const opened = await this.#opening?.catch(() => undefined)
+    await (opened ? this.#close(opened) : this.#saving)
+    const change = this.#change ?? (await this.#needsNewSignature().catch(() => undefined))
+    if (change === undefined) return response
+    if (change === 'removed') return this.cookie.remove(this.#request, response)
+    const endsAt = change.createdAt + this.#storage.limits.absoluteMs
+    return this.cookie.write(this.#request, response, change.id, endsAt)
+  }
+
+  /** Ends a request that threw. No cookie can reach the client, so nothing that needs one is saved. */
+  async fail(thrown: unknown): Promise<void> {
+    this.isOver = true
+    const opened = await this.#opening?.catch(() => undefined)
+    if (opened === undefined || opened.closing !== undefined) return
+    const { draft, held } = opened
+    const isRefusal = (findHttpError(thrown)?.status ?? 500) < 500
+    if (draft.fate === 'destroyed') draft.destroy()
+    if (held && (draft.fate === 'destroyed' || (draft.fate === 'kept' && isRefusal))) {
+      return this.#close(opened)
+    }
+    draft.sealedBy = tooLate
+    await (opened.closing = unlock(this.#storage, held))
+  }
+
+  #use(): void {
+    if (this.isOver) throw tooLate()
+    this.isUsed = true
+  }
+
+  async #currentId(): Promise<string | undefined> {
+    await this.#saving
+    if (this.#change !== undefined) return this.#change === 'removed' ? undefined : this.#change.id
+    return (await (this.#signedId ??= this.cookie.read(this.#request)))?.id
+  }
+
+  async #view(): Promise<Draft> {
+    const { records } = this.#storage
+    const id = await this.#currentId()
+    const found = id === undefined ? undefined : await records.find(id)
+    if (isStored(found)) await records.touch(found)
+    const draft = new Draft(isStored(found) ? found : undefined, () => Promise.resolve())
+    draft.sealedBy = readOnly
+    return draft
+  }
+
+  async #lock(): Promise<Opened> {
+    const { context } = this.#request
+    const id = await this.#currentId()
+    const found: Found = id === undefined ? id : await this.#storage.locks.acquire(id, context)
+    const held = isStored(found) ? found : undefined
+    const arrivedAt = Date.now() - (performance.now() - context.startedAt)
+    const opened: Opened = {
+      draft: new Draft(held, () => this.#close(opened)),
+      held,
+      isOvertaken: !!found && !isStored(found) && arrivedAt < found.replacedAt + crossingMs,
+    }
+    return opened
+  }
+
+  #close(opened: Opened): Promise<void> {
+    if (opened.closing !== undefined) return opened.closing
+    opened.draft.sealedBy = this.isOver ? tooLate : closed
+    this.#opening = undefined
+    this.#saving = opened.closing = this.#save(opened)
+    // `finish` reports the failure of a `close` that nobody awaited.
+    opened.closing.catch(() => {})
+    return opened.closing
+  }
+
+  async #save({ draft, held, isOvertaken }: Opened): Promise<void> {
+    if (!isOvertaken) this.#change = (await save(this.#storage, draft, held)) ?? this.#change
+    else if (!draft.isEmpty || draft.fate !== 'kept') throw idReplaced()
+  }
+
+  async #needsNewSignature(): Promise<CookieChange> {
+    const signed = await this.#signedId
+    if (!signed?.hasOldSignature) return undefined
+    // Looked up again, so that a slow request does not bring back an id that was replaced meanwhile.
+    const found = await this.#storage.records.find(signed.id)
+    return isStored(found) ? { ...found.record, id: signed.id } : undefined
+  }
+}
