@@ -4,6 +4,7 @@ import { dirname, join } from 'node:path'
 import { ignoring } from './ignoring.ts'
 
 const raced = ignoring('ENOENT', 'ENOTEMPTY', 'EEXIST')
+const ownerOnly = { mode: 0o700 }
 
 /**
  * The right to change one file. Whoever wants it makes a claim, a folder in `FILE.lock/`, and holds
@@ -25,7 +26,13 @@ export class FileLock {
   static async take(path: string, leaseMs: number): Promise<FileLock | undefined> {
     const lock = new FileLock(path)
     const folder = dirname(lock.#claim)
-    await mkdir(lock.#claim, { recursive: true, mode: 0o700 }).catch(raced)
+    // Step by step: a recursive mkdir fails at random when a release removes the lock's folder.
+    await mkdir(folder, ownerOnly).catch(async (error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ENOENT') return raced(error)
+      await mkdir(dirname(path), { ...ownerOnly, recursive: true })
+      return mkdir(folder, ownerOnly).catch(raced)
+    })
+    await mkdir(lock.#claim, ownerOnly).catch(raced)
     const claims = (await readdir(folder).catch(raced)) ?? []
     if (claims.length === 1 && join(folder, claims[0]!) === lock.#claim) return lock
     await lock.release()
