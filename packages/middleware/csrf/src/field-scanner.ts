@@ -1,7 +1,7 @@
 import { parseParameterized } from '@tenon/semantics'
 
 /** Enough for a boundary, the headers of a text field and a token, wherever a chunk ends. */
-const overlap = 1024
+const overlap = 2048
 const disposition = /^content-disposition:(.*)$/im
 
 /** Looks for one short text field in a multipart body as it passes, and parses nothing else. */

@@ -53,8 +53,8 @@ async function searchMultipart(
     const { done, value } = await rest.next()
     if (done) break
     head.push(value)
+    token = scanner.scan(value.subarray(0, limit - spent))
     spent += Math.max(value.length, minChunkCost)
-    token = scanner.scan(value)
   }
   return { token, request: request.withBody(replay(body, head, rest)), isCutShort: spent > limit }
 }
