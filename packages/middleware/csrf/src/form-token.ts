@@ -1,4 +1,4 @@
-import { isBodySource } from '@tenon/message'
+import { formKey, isBodySource } from '@tenon/message'
 import type { BodySource, RequestInterface } from '@tenon/message-interface'
 import { parseParameterized } from '@tenon/semantics'
 import { FieldScanner } from './field-scanner.ts'
@@ -66,7 +66,8 @@ export async function searchForm(
   limit: number,
 ): Promise<Search> {
   const { value: type, parameters } = parseParameterized(request.headers.get('content-type') ?? '')
-  if (type === 'application/x-www-form-urlencoded') {
+  const isParsed = request.attribute(formKey) !== undefined
+  if (isParsed || type === 'application/x-www-form-urlencoded') {
     // A route further in may allow more than the limit that holds here.
     const form = await request.form({ limit: Math.max(request.bodyLimit, limit) })
     const token = form.get(fieldName)

@@ -2,6 +2,7 @@ import { createApp } from '@tenon/app'
 import { middlewareContract } from '@tenon/conformance'
 import { createRequest, text } from '@tenon/message'
 import { createTestClient } from '@tenon/test-client'
+import { trustProxy } from '@tenon/trust-proxy'
 import { expect, test } from 'vitest'
 import { csrf, type CsrfOptions } from './index.ts'
 import { verdict } from './test-support/site.ts'
@@ -110,4 +111,25 @@ test.each<[object, string]>([
   [{ headerName: 'a b' }, 'a plain name'],
 ])('%o fails at start-up', (options, message) => {
   expect(() => csrf(options)).toThrow(message)
+})
+
+test('behind a proxy that rewrites Host, the public origin counts', async () => {
+  const app = createApp()
+    .use(trustProxy(['127.0.0.1']))
+    .use(csrf())
+    .post('/', () => 'done')
+  const post = (host: string, origin: string) => {
+    const headers = {
+      origin,
+      'x-forwarded-for': '192.0.2.1',
+      'x-forwarded-host': host,
+      'x-forwarded-proto': 'https',
+    }
+    return verdict(createTestClient(app).post('http://app:3000/', { headers }))
+  }
+  expect(await post('one.example', 'https://one.example')).toBe(200)
+  expect(await post('two.example', 'https://two.example')).toBe(200)
+  expect(await post('two.example', 'https://one.example')).toContain(
+    '"https://one.example" does not match "https://two.example"',
+  )
 })

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto'
 import { serve } from '@tenon/adapter-node'
-import { createRequest, readBody, toBodySource } from '@tenon/message'
+import { createRequest, formKey, readBody, toBodySource } from '@tenon/message'
 import fc from 'fast-check'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { searchForm } from './form-token.ts'
@@ -68,6 +68,13 @@ test('reads no further than the token, and cancelling reaches the source', async
   await expect(readBody(request.body, { limit: 1 })).rejects.toMatchObject({ status: 413 })
   await expect.poll(() => closed.mock.calls.length).toBe(1)
   expect(pulled).not.toHaveBeenCalled()
+})
+
+test('takes the token from a form that was parsed further out', async () => {
+  const form = new FormData()
+  form.set('_csrf', 'token')
+  const request = createRequest('/', { method: 'POST', headers }).withAttribute(formKey, form)
+  expect((await searchForm(request, '_csrf', 1)).token).toBe('token')
 })
 
 test('a token beyond the search limit is refused, with the fix', async () => {

@@ -1,7 +1,7 @@
 import type { KeyValueStore } from '@tenon/store-interface'
 import { storeFailed } from './failures.ts'
 import type { Limits } from './options.ts'
-import { formatRecord, parseRecord, type Replaced, type SessionRecord } from './record.ts'
+import { formatRecord, parseRecord, type Replaced, revise, type SessionRecord } from './record.ts'
 
 /** Longer than any request that was under way when the id was replaced. */
 const replacedTtlMs = 3_600_000
@@ -70,6 +70,13 @@ export class Records {
    */
   undo(id: string, written: SessionRecord | Replaced, before: SessionRecord | undefined): void {
     this.swap(id, formatRecord(written), before).catch(() => {})
+  }
+
+  /** Puts a session back under its replaced id, if the store allows. The request has failed already. */
+  async restore({ id, record }: Stored): Promise<void> {
+    const found = await this.find(id).catch(() => undefined)
+    if (found === undefined || isStored(found)) return
+    await this.swap(id, formatRecord(found), revise(record)).catch(() => {})
   }
 
   #timeLeft({ createdAt, usedAt, lockedUntil = 0 }: SessionRecord): number {

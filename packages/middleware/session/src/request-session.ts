@@ -38,6 +38,8 @@ export class RequestSession implements SessionAttribute {
   /** The last `close`. It stays if it failed, so that the request fails too. */
   #saving: Promise<void> | undefined
   #change: CookieChange
+  /** The client's session as it was, once a save has replaced its id. */
+  #retired: Stored | undefined
 
   constructor(request: RequestInterface, storage: Storage, cookie: SessionCookie) {
     this.#request = request
@@ -92,6 +94,12 @@ export class RequestSession implements SessionAttribute {
     await (opened.closing = unlock(this.#storage, held))
   }
 
+  /** For a request that fails after `regenerate` and `close`: its client never gets the new cookie. */
+  async restoreOldId(): Promise<void> {
+    await this.#saving?.catch(() => {})
+    if (this.#retired !== undefined) await this.#storage.records.restore(this.#retired)
+  }
+
   #use(): void {
     if (this.isOver) throw tooLate()
     this.isUsed = true
@@ -138,8 +146,14 @@ export class RequestSession implements SessionAttribute {
   }
 
   async #save({ draft, held, isOvertaken }: Opened): Promise<void> {
-    if (!isOvertaken) this.#change = (await save(this.#storage, draft, held)) ?? this.#change
-    else if (!draft.isEmpty || draft.fate !== 'kept') throw idReplaced()
+    if (isOvertaken) {
+      if (draft.isEmpty && draft.fate === 'kept') return
+      throw idReplaced()
+    }
+    if (draft.fate === 'destroyed') this.#retired = undefined
+    const change = await save(this.#storage, draft, held)
+    if (draft.fate === 'replaced' && this.#change === undefined) this.#retired = held
+    this.#change = change ?? this.#change
   }
 
   async #needsNewSignature(): Promise<CookieChange> {

@@ -176,6 +176,28 @@ describe('a handler that throws', () => {
   })
 })
 
+test.each<[string, (session: Session) => void, unknown]>([
+  ['a throw gives the client its old session back', () => JSON.parse('{'), 'ada'],
+  ['so does a save that fails', (session) => session.set('big', 'x'.repeat(200)), 'ada'],
+  [
+    'a logout before the throw stands',
+    (session) => (session.destroy(), JSON.parse('{')),
+    undefined,
+  ],
+])('after regenerate and close, %s', async (_, fail, user) => {
+  const site = createSite({ maxBytes: 100, lockWaitMs: 0 })
+  const cookie = await site.start()
+  const { status } = await site.send(cookie, async (request) => {
+    const session = await getSession(request)
+    session.regenerate()
+    session.set('user', 'root')
+    await session.close()
+    fail(await getSession(request))
+  })
+  expect([status, await site.read(cookie)]).toEqual([500, user])
+  expect((await site.edit(cookie, () => {})).status).toBe(200)
+})
+
 describe('a change that would be lost is an error', () => {
   test('after close, until getSession opens the session again', async () => {
     const site = createSite()

@@ -153,7 +153,8 @@ test.each([
 })
 
 test('added twice, it is one session', async () => {
-  const { middleware, read } = createSite()
+  const site = createSite()
+  const { middleware } = site
   const response = await middleware.process(createRequest(), {
     async handle(request) {
       const inner = await middleware.process(request, writer)
@@ -161,7 +162,7 @@ test('added twice, it is one session', async () => {
       return inner
     },
   })
-  expect(await read(cookieOf(response))).toBe('ada')
+  expect(await site.read(cookieOf(response))).toBe('ada')
 })
 
 test.each<[string, Partial<SessionOptions>, ContextChanges, number]>([

@@ -9,8 +9,7 @@ import {
 } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
-import { withVary } from '@tenon/semantics'
-import { keepPrivate } from './keep-private.ts'
+import { keepPrivate, withVary } from '@tenon/semantics'
 import { Locks } from './locks.ts'
 import { readLimits, type SessionOptions } from './options.ts'
 import { Records } from './records.ts'
@@ -37,6 +36,7 @@ async function finish(
     return withVary(keepPrivate(await session.finish(response)), 'Cookie')
   } catch (error) {
     cancelBody(response.body, error)
+    await session.restoreOldId()
     throw error
   }
 }
@@ -52,7 +52,10 @@ function answer(
 function rethrow(session: RequestSession, thrown: unknown): Promise<never> {
   session.isOver = true
   if (!session.isUsed) throw thrown
-  return session.fail(thrown).then(() => Promise.reject(thrown))
+  return session
+    .fail(thrown)
+    .finally(() => session.restoreOldId())
+    .then(() => Promise.reject(thrown))
 }
 
 /**

@@ -80,7 +80,9 @@ test.each([
   const site = createSite({ store: remote.store, timeoutMs: 20, lockWaitMs: 0 })
   const cookie = await site.start()
   remote.calls.length = 0
-  remote.onCall = () => void (remote.calls.length === call && remote.freeze())
+  remote.onCall = () => {
+    if (remote.calls.length === call) remote.freeze()
+  }
   const response = await site.edit(cookie, kind === 'login' ? logIn : (s) => s.set('user', 'root'))
   expect([response.status, cookieOf(response)]).toEqual([503, undefined])
   remote.onCall = () => {}
