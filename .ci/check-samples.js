@@ -20,16 +20,19 @@ for (const page of pages) {
   for (const block of markdown.matchAll(/^ *```(?:ts|typescript)\r?\n(.*?)^ *```/gms)) {
     // Padding keeps the compiler's line numbers those of the page.
     const padding = '\n'.repeat(markdown.slice(0, block.index).split('\n').length)
-    const name = `${relative(repositoryRoot, page).replaceAll(/[\\/]/g, '_')}.${++count}.ts`
+    const name = `${relative(repositoryRoot, page).replaceAll(/[\\/]/g, '_')}.${padding.length}.ts`
+    count++
     writeFileSync(join(output, name), `${padding}${block[1]}\nexport {}\n`)
   }
 }
 
 const allInOne = '../packages/framework/tenon/src'
 const paths = { tenon: [`${allInOne}/index.ts`], 'tenon/*': [`${allInOne}/entries/*.ts`] }
+const tsBuildInfoFile = '../node_modules/.cache/samples.tsbuildinfo'
+const compilerOptions = { paths, incremental: true, tsBuildInfoFile }
 writeFileSync(
   join(output, 'tsconfig.json'),
-  JSON.stringify({ extends: '../tsconfig.json', compilerOptions: { paths }, include: ['*.ts'] }),
+  JSON.stringify({ extends: '../tsconfig.json', compilerOptions, include: ['*.ts'] }),
 )
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
 const { status } = spawnSync(process.execPath, [tsc, '-p', output], { stdio: 'inherit' })

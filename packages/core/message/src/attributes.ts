@@ -33,6 +33,12 @@ export const loggerKey: AttributeKey<LoggerInterface> = Symbol.for('tenon.logger
  */
 export const formKey: AttributeKey<FormData> = Symbol.for('tenon.form')
 
+/**
+ * The authenticated user. A login of your own can set it too, so that gates work with it and the
+ * cache keeps its pages private.
+ */
+export const userKey: AttributeKey<unknown> = Symbol.for('tenon.user')
+
 /** The route that a router chose. */
 export interface MatchedRoute {
   /** Its name, if it has one. */

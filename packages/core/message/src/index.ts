@@ -9,6 +9,7 @@ export {
   routeKey,
   routeListenerKey,
   type TrailingSlash,
+  userKey,
 } from './attributes.ts'
 export { andThen, isPromise } from './awaitable.ts'
 export { bodySize, cancelBody, isBodySource, readBody } from './body/body.ts'

@@ -166,3 +166,10 @@ test("a group's middleware that belongs outside the error handler sees error res
     [500, 'web', 1],
   )
 })
+
+test('a mounted app logs the whole path', async () => {
+  const logger = { error: vi.fn() }
+  const inner = createApp({ logger }).get('/health', () => Promise.reject(new Error('x')))
+  await ask(createApp().mount('/api', inner), '/api/health')
+  expect(logger.error.mock.calls[0][1].path).toBe('/api/health')
+})

@@ -2,7 +2,7 @@ import { isDisconnect, logError } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import type { LoggerInterface } from '@tenon/logger-interface'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
-import { loggerKey } from '../attributes.ts'
+import { loggerKey, mountKey } from '../attributes.ts'
 import { isPromise } from '../awaitable.ts'
 import { errorResponse } from './error-response.ts'
 import { empty } from './responses.ts'
@@ -44,7 +44,8 @@ export function logFailure(
   request: RequestInterface,
   logger: LoggerInterface | undefined,
 ): void {
-  const context = { method: request.method, path: request.path, error: thrown }
+  const path = request.attribute(mountKey)?.originalPath ?? request.path
+  const context = { method: request.method, path, error: thrown }
   logError(request.attribute(loggerKey) ?? logger, '{method} {path} failed', context)
 }
 
