@@ -26,7 +26,9 @@ describe('making', () => {
   })
 
   test('a class can stand under another token, with options over its statics', () => {
-    const container = createContainer().value(b, 'other').class(a, Database, { inject: [b] })
+    const container = createContainer()
+      .value(b, 'other')
+      .class(a, Database, { inject: [b] })
     expect(container.get(a)).toEqual(new Database('other'))
     expect(container.has(Database)).toBe(false)
   })
@@ -39,14 +41,18 @@ describe('making', () => {
 
   test('a value that is a promise is handed over as it is', () => {
     const promise = Promise.resolve(1)
-    const container = createContainer().value(a, promise).factory(b, (given) => [given], { inject: [a] })
+    const container = createContainer()
+      .value(a, promise)
+      .factory(b, (given) => [given], { inject: [a] })
     expect(container.get(b)[0]).toBe(promise)
   })
 
   test('start makes async singletons, after which get has them', async () => {
     const container = createContainer()
       .factory(url, async () => 'late')
-      .class(Database, { init: async (database) => void (database.url += await Promise.resolve('!')) })
+      .class(Database, {
+        init: async (database) => void (database.url += await Promise.resolve('!')),
+      })
       .class(Orders)
     expect(() => container.get(Orders)).toThrow('Making Orders is async; await start()')
     await container.start()
@@ -64,7 +70,10 @@ describe('making', () => {
 
   test('start names the service that failed and who needed it', async () => {
     const cause = new Error('refused')
-    const container = createContainer().class(Orders).class(Database).factory(url, () => Promise.reject(cause))
+    const container = createContainer()
+      .class(Orders)
+      .class(Database)
+      .factory(url, () => Promise.reject(cause))
     await expect(container.start()).rejects.toMatchObject({
       message: 'Could not make Orders -> Database -> url: refused',
       cause,
@@ -100,7 +109,13 @@ describe('making', () => {
       .value(b, 1, { tags: [numbers] })
       .factory(a, () => 2, { tags: [numbers] })
     expect(container.get(c)).toEqual([[1, 2], []])
-    expect(container.createChild().override(b, 9).value(url, 3, { tags: [numbers] }).get(c)[0]).toEqual([9, 2, 3])
+    expect(
+      container
+        .createChild()
+        .override(b, 9)
+        .value(url, 3, { tags: [numbers] })
+        .get(c)[0],
+    ).toEqual([9, 2, 3])
     expect(container.tagged(numbers)).toEqual([1, 2])
   })
 })
@@ -124,7 +139,10 @@ describe('children and overrides', () => {
   test('an override wins over a later registration, whose needs and extensions then do not count', async () => {
     const fake = new Database('fake')
     const extension = vi.fn()
-    const container = createContainer().override(Database, fake).class(Database).extend(Database, extension)
+    const container = createContainer()
+      .override(Database, fake)
+      .class(Database)
+      .extend(Database, extension)
     await container.start()
     expect(container.get(Database)).toBe(fake)
     expect(extension).not.toHaveBeenCalled()
@@ -143,24 +161,52 @@ describe('children and overrides', () => {
 })
 
 describe('mistakes fail before anything is made', () => {
-  const needs = (token, lifetime?) => [() => expect.unreachable(), { inject: [token], lifetime }] as const
+  const needs = (token, lifetime?) =>
+    [() => expect.unreachable(), { inject: [token], lifetime }] as const
   const tag = createTag('all')
   test.each([
-    ['There is no service url: Orders -> Database -> url; register', (it) => it.class(Orders).class(Database)],
+    [
+      'There is no service url: Orders -> Database -> url; register',
+      (it) => it.class(Orders).class(Database),
+    ],
     ['another token has that name', (it) => it.class(Database).value(createToken('url'), '')],
     ['There is no service a; register', (it) => it.extend(a, () => {})],
-    ['cycle: a -> b -> c -> b;', (it) => it.factory(a, ...needs(b)).factory(b, ...needs(c)).factory(c, ...needs(b))],
+    [
+      'cycle: a -> b -> c -> b;',
+      (it) =>
+        it
+          .factory(a, ...needs(b))
+          .factory(b, ...needs(c))
+          .factory(c, ...needs(b)),
+    ],
     ['cycle: a -> #all -> a;', (it) => it.factory(a, () => 1, { inject: [tag], tags: [tag] })],
-    ['cycle: a -> b -> a;', (it) => it.value(a, 1).extend(a, () => {}, { inject: [b] }).factory(b, ...needs(a))],
+    [
+      'cycle: a -> b -> a;',
+      (it) =>
+        it
+          .value(a, 1)
+          .extend(a, () => {}, { inject: [b] })
+          .factory(b, ...needs(a)),
+    ],
     [
       `The singleton a would keep one request's c for all: a -> b -> c; give a the lifetime "request"`,
-      (it) => it.factory(a, ...needs(b)).factory(b, ...needs(c, 'transient')).factory(c, () => 1, { lifetime: 'request' }),
+      (it) =>
+        it
+          .factory(a, ...needs(b))
+          .factory(b, ...needs(c, 'transient'))
+          .factory(c, () => 1, { lifetime: 'request' }),
     ],
     ['a -> tenon.request;', (it) => it.factory(a, ...needs(requestToken))],
-    ['a -> #all -> b;', (it) => it.factory(a, ...needs(tag)).factory(b, () => 1, { lifetime: 'request', tags: [tag] })],
+    [
+      'a -> #all -> b;',
+      (it) =>
+        it.factory(a, ...needs(tag)).factory(b, () => 1, { lifetime: 'request', tags: [tag] }),
+    ],
   ])('%s', async (message, register) => {
     const made = vi.fn()
-    await expect(register(createContainer().factory(createToken('first'), made)).start()).rejects.toThrow(message)
+    await expect(
+      register(createContainer().factory(createToken('first'), made)).start(),
+    ).rejects.toThrow(message)
     expect(made).not.toHaveBeenCalled()
   })
 
@@ -168,7 +214,10 @@ describe('mistakes fail before anything is made', () => {
     ['a is registered twice', (it) => it.value(a, 1).value(a, 2)],
     ['comes from createToken(); got string', (it) => it.value('a', 1)],
     ['comes from createToken(); got undefined', (it) => it.class(undefined)],
-    ['inject[1] is neither a token nor a tag; look for files', (it) => it.class(Database, { inject: [a, undefined] })],
+    [
+      'inject[1] is neither a token nor a tag; look for files',
+      (it) => it.class(Database, { inject: [a, undefined] }),
+    ],
     ['more parameters (1) than it injects (0)', (it) => it.class(Database, { inject: [] })],
     ['did you mean "lifetime"?', (it) => it.class(Database, { lifeTime: 'request' })],
     ['"lifetime" must be "singleton" or', (it) => it.class(Database, { lifetime: 'scoped' })],
@@ -188,7 +237,9 @@ describe('disposal', () => {
         const tokens = nodes.map((_, index) => createToken(`${index}`))
         const [made, released]: number[][] = [[], []]
         const container = createContainer()
-        for (const [index, { needs, isAsync }] of [...nodes.entries()].sort((x, y) => x[1].rank - y[1].rank)) {
+        for (const [index, { needs, isAsync }] of [...nodes.entries()].sort(
+          (x, y) => x[1].rank - y[1].rank,
+        )) {
           const wanted = index === 0 ? [] : needs.map((need) => need % index)
           const make = (...given) => {
             expect(given).toEqual(wanted)
@@ -196,7 +247,10 @@ describe('disposal', () => {
             return isAsync ? Promise.resolve(index) : index
           }
           const dispose = async (service) => released.push(await service)
-          container.factory(tokens[index], make, { inject: wanted.map((need) => tokens[need]), dispose })
+          container.factory(tokens[index], make, {
+            inject: wanted.map((need) => tokens[need]),
+            dispose,
+          })
         }
         await container.start()
         await Promise.all([container.dispose(), container.dispose()])
@@ -222,15 +276,23 @@ describe('disposal', () => {
 
   test('one failure does not stop the rest', async () => {
     const [dispose, error] = [vi.fn(), new Error('stuck')]
-    const container = createContainer().value(a, 1, { dispose }).value(b, 2, { dispose: () => Promise.reject(error) })
+    const container = createContainer()
+      .value(a, 1, { dispose })
+      .value(b, 2, { dispose: () => Promise.reject(error) })
     await container.start()
-    await expect(container.dispose()).rejects.toMatchObject({ message: 'Could not dispose of b', errors: [error] })
+    await expect(container.dispose()).rejects.toMatchObject({
+      message: 'Could not dispose of b',
+      errors: [error],
+    })
     expect(dispose).toHaveBeenCalledWith(1)
   })
 
   test('what is still being made, or fails in init, is released too', async () => {
     const dispose = vi.fn()
-    const container = createContainer().factory(a, async () => 1, { dispose, init: () => Promise.reject(new Error('no')) })
+    const container = createContainer().factory(a, async () => 1, {
+      dispose,
+      init: () => Promise.reject(new Error('no')),
+    })
     const making = Promise.allSettled([container.resolve(a)])
     await container.dispose()
     expect(dispose).toHaveBeenCalledExactlyOnceWith(1)

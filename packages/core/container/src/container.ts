@@ -45,7 +45,10 @@ export class Container extends Resolver {
 
   /** Registers something that exists already. */
   value<T>(token: Token<T>, value: NoInfer<T>, options: ValueOptions<NoInfer<T>> = {}): this {
-    this.#registry.add(token, toRegistration('value', token, () => value, options as AnyOptions))
+    this.#registry.add(
+      token,
+      toRegistration('value', token, () => value, options as AnyOptions),
+    )
     return this
   }
 
@@ -65,7 +68,10 @@ export class Container extends Resolver {
     const Service = service as (new (...dependencies: unknown[]) => unknown) & AnyOptions
     checkToken(token)
     const statics = { inject: Service.inject, lifetime: Service.lifetime }
-    const checked = toRegistration('class', token, service as Make, { ...statics, ...(options as object) })
+    const checked = toRegistration('class', token, service as Make, {
+      ...statics,
+      ...(options as object),
+    })
     this.#registry.add(token, { ...checked, make: (...needs) => new Service(...needs) })
     return this
   }
@@ -108,7 +114,10 @@ export class Container extends Resolver {
    * this call. It keeps the service's tags.
    */
   override<T>(token: Token<T>, value: NoInfer<T>): this {
-    this.#registry.override(token, toRegistration('value', token, () => value, {}))
+    this.#registry.override(
+      token,
+      toRegistration('value', token, () => value, {}),
+    )
     return this
   }
 

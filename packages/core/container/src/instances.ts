@@ -59,6 +59,7 @@ export class Instances {
       }
     }
     this.#kept.clear()
-    if (errors.length > 0) throw new AggregateError(errors, `Could not dispose of ${failed.join(', ')}`)
+    if (errors.length > 0)
+      throw new AggregateError(errors, `Could not dispose of ${failed.join(', ')}`)
   }
 }

@@ -26,7 +26,8 @@ export function obtain(plan: Plan, asker: Asker): Awaitable<Made> {
   let made = instances.find(key)
   if (made === undefined) {
     // What a singleton needs lives as long as it does, whoever happened to ask first.
-    const keeper = lifetime === 'singleton' ? { request: undefined, instances: () => instances } : asker
+    const keeper =
+      lifetime === 'singleton' ? { request: undefined, instances: () => instances } : asker
     made = create(plan, keeper, instances)
     instances.add(key, made)
   }
@@ -34,10 +35,15 @@ export function obtain(plan: Plan, asker: Asker): Awaitable<Made> {
 }
 
 /** One after another, so that the order of making, and so of disposal, is always the same. */
-function obtainAll(plans: readonly Plan[], asker: Asker, ready: unknown[] = []): Awaitable<unknown[]> {
+function obtainAll(
+  plans: readonly Plan[],
+  asker: Asker,
+  ready: unknown[] = [],
+): Awaitable<unknown[]> {
   while (ready.length < plans.length) {
     const made = obtain(plans[ready.length]!, asker)
-    if (isPromise(made)) return made.then(({ service }) => obtainAll(plans, asker, [...ready, service]))
+    if (isPromise(made))
+      return made.then(({ service }) => obtainAll(plans, asker, [...ready, service]))
     ready.push(made.service)
   }
   return ready
@@ -59,7 +65,9 @@ function create(plan: Plan, asker: Asker, instances: Instances): Awaitable<Made>
     (before, extension) =>
       andThen(before, ({ service }) =>
         andThen(obtainAll(extension.dependencies, asker), (dependencies) =>
-          andThen(extension.make(service, ...dependencies), (next) => ({ service: next ?? service })),
+          andThen(extension.make(service, ...dependencies), (next) => ({
+            service: next ?? service,
+          })),
         ),
       ),
     created,

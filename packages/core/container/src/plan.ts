@@ -44,19 +44,24 @@ export class Planner {
   }
 
   #build(token: Dependency, path: readonly Dependency[]): Plan {
-    const planAll = (list: readonly Dependency[]): Plan[] => list.map((each) => this.plan(each, path))
+    const planAll = (list: readonly Dependency[]): Plan[] =>
+      list.map((each) => this.plan(each, path))
     const { entry: registration, registry } = this.#find(token, path)
     const added = isTag(token) ? [] : this.#registry.extensionsOf(token)
-    const dependencies = planAll(isTag(token) ? this.#registry.membersOf(token) : registration.inject)
+    const dependencies = planAll(
+      isTag(token) ? this.#registry.membersOf(token) : registration.inject,
+    )
     const extensions = added.map(({ entry }) => ({ ...entry, dependencies: planAll(entry.inject) }))
 
     const needs = [...dependencies, ...extensions.flatMap((each) => each.dependencies)]
-    const owner = [...added.map((each) => each.registry), ...needs.map((each) => each.owner)].reduce(
-      (inner, other) => (other.depth > inner.depth ? other : inner),
-      registry,
-    )
+    const owner = [
+      ...added.map((each) => each.registry),
+      ...needs.map((each) => each.owner),
+    ].reduce((inner, other) => (other.depth > inner.depth ? other : inner), registry)
     const onward =
-      registration.lifetime === 'request' ? [] : needs.find((each) => each.pathToRequest)?.pathToRequest
+      registration.lifetime === 'request'
+        ? []
+        : needs.find((each) => each.pathToRequest)?.pathToRequest
     if (onward !== undefined && registration.lifetime === 'singleton') {
       throw new Error(
         `The singleton ${nameOf(token)} would keep one request's ${nameOf(onward.at(-1)!)} for all: ${describePath([...path, ...onward])}; give ${nameOf(token)} the lifetime "request"`,
@@ -66,7 +71,10 @@ export class Planner {
     return { token, registration, dependencies, extensions, owner, pathToRequest }
   }
 
-  #find(token: Dependency, path: readonly Dependency[]): { entry: Registration; registry: Registry } {
+  #find(
+    token: Dependency,
+    path: readonly Dependency[],
+  ): { entry: Registration; registry: Registry } {
     if (isTag(token)) return { entry: asList, registry: this.#root }
     if (token === requestToken) return { entry: theRequest, registry: this.#root }
     const found = this.#registry.find(token as Token<unknown>)

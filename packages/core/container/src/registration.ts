@@ -68,7 +68,8 @@ export function toRecipe(
   }
   const wrong = inject.findIndex((each) => !isToken(each) && !isTag(each))
   if (wrong >= 0) {
-    const fix = inject[wrong] === undefined ? 'look for files that import each other' : 'list tokens'
+    const fix =
+      inject[wrong] === undefined ? 'look for files that import each other' : 'list tokens'
     throw new TypeError(`${owner}: inject[${wrong}] is neither a token nor a tag; ${fix}`)
   }
   if (make.length - given > inject.length) {

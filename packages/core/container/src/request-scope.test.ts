@@ -2,15 +2,27 @@ import { createApp } from '@tenon/app'
 import { attributeKey, createRequest, stream, text } from '@tenon/message'
 import { createTestClient } from '@tenon/test-client'
 import { expect, test, vi } from 'vitest'
-import { createContainer, createToken, getService, requestScope, requestToken, resolveService } from './index.ts'
+import {
+  createContainer,
+  createToken,
+  getService,
+  requestScope,
+  requestToken,
+  resolveService,
+} from './index.ts'
 
 const unit = createToken<{ user: string; open: boolean }>('unit')
 const userKey = attributeKey<string>('user')
 
 function site(dispose = (each): unknown => (each.open = false), logger?) {
   const made: { open: boolean }[] = []
-  const make = async (request) => made[made.push({ user: request.attribute(userKey), open: true }) - 1]
-  const container = createContainer({ logger }).factory(unit, make, { inject: [requestToken], lifetime: 'request', dispose })
+  const make = async (request) =>
+    made[made.push({ user: request.attribute(userKey), open: true }) - 1]
+  const container = createContainer({ logger }).factory(unit, make, {
+    inject: [requestToken],
+    lifetime: 'request',
+    dispose,
+  })
   const app = createApp({ logger: { error() {} } as never })
     .use(requestScope(container))
     .use((request, next) => next.handle(request.withAttribute(userKey, request.query.get('user'))))
@@ -19,8 +31,14 @@ function site(dispose = (each): unknown => (each.open = false), logger?) {
 
 test('requests at the same time each have their own service, made from their latest attributes', async () => {
   const { app, client, made } = site()
-  app.get('/', async (request) => `${(await resolveService(request, unit)).user} ${getService(request, unit).user}`)
-  const answers = ['ada', 'bob'].map(async (user) => (await client.get('/', { query: { user } })).text())
+  app.get(
+    '/',
+    async (request) =>
+      `${(await resolveService(request, unit)).user} ${getService(request, unit).user}`,
+  )
+  const answers = ['ada', 'bob'].map(async (user) =>
+    (await client.get('/', { query: { user } })).text(),
+  )
   expect(await Promise.all(answers)).toEqual(['ada ada', 'bob bob'])
   expect(made).toHaveLength(2)
 })
@@ -43,7 +61,9 @@ test('a service lives until a streamed body has ended', async () => {
 test('it is released when the handler throws, and a failure to release is logged', async () => {
   const logger = { error: vi.fn() }
   const { app, client } = site(() => Promise.reject(new Error('stuck')), logger)
-  app.get('/', async (request) => Promise.reject(new Error((await resolveService(request, unit)).user)))
+  app.get('/', async (request) =>
+    Promise.reject(new Error((await resolveService(request, unit)).user)),
+  )
   await (await client.get('/')).text()
   await expect.poll(() => logger.error.mock.calls[0]?.[1].error.errors[0].message).toBe('stuck')
 })
@@ -56,7 +76,10 @@ test('after the response nothing is made that no one would release, unless the w
   await expect.poll(() => made[0].open).toBe(false)
   expect(() => resolveService(kept, unit)).toThrow('has been disposed of')
 
-  const fresh = await resolveService(kept.withContext({ onFinish: (listener) => (finish = listener) }), unit)
+  const fresh = await resolveService(
+    kept.withContext({ onFinish: (listener) => (finish = listener) }),
+    unit,
+  )
   expect(fresh.open).toBe(true)
   finish()
   await expect.poll(() => fresh.open).toBe(false)

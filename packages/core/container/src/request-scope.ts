@@ -9,7 +9,9 @@ import { nameOf } from './tokens.ts'
 
 /** Any container, with whatever it has of ours. */
 type AnyContainer = ContainerInterface &
-  Partial<Pick<Container, 'check' | 'class' | 'createScope' | 'resolve'> & Pick<Scope, 'withRequest'>>
+  Partial<
+    Pick<Container, 'check' | 'class' | 'createScope' | 'resolve'> & Pick<Scope, 'withRequest'>
+  >
 
 /** The container of this request, set by {@link requestScope}. */
 export const containerKey: AttributeKey<ContainerInterface> = Symbol.for('tenon.container')
@@ -19,7 +21,11 @@ export const containerKey: AttributeKey<ContainerInterface> = Symbol.for('tenon.
  * of Tenon's gives each request a scope, which is disposed of after the response's last byte.
  */
 export function requestScope(container: ContainerInterface): MiddlewareInterface {
-  checkOptions('requestScope', { container: container ?? null }, { container: { methods: ['get', 'has'] } })
+  checkOptions(
+    'requestScope',
+    { container: container ?? null },
+    { container: { methods: ['get', 'has'] } },
+  )
   const given: AnyContainer = container
   return {
     name: 'container',
@@ -72,7 +78,8 @@ export function provideClass<T>(
 ): (request: RequestInterface) => Awaitable<T> {
   const given: AnyContainer = container
   if (!given.has(service)) {
-    if (given.class === undefined) throw new Error(`The container lacks ${nameOf(service)}; register it`)
+    if (given.class === undefined)
+      throw new Error(`The container lacks ${nameOf(service)}; register it`)
     given.class(service as new () => T)
   }
   return (request) =>

@@ -60,7 +60,11 @@ export class Scope extends Resolver {
       const disposal = instances.dispose().catch((error: unknown) => {
         const logger = request.attribute(loggerKey) ?? state.logger
         const { method, path } = request
-        logError(logger, 'Disposing of the services of {method} {path} failed', { method, path, error })
+        logError(logger, 'Disposing of the services of {method} {path} failed', {
+          method,
+          path,
+          error,
+        })
       })
       request.context.waitUntil(disposal)
     })

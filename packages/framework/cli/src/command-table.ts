@@ -7,4 +7,9 @@ export const commandTable: CommandTable = {
     summary: 'Serve a static site, by default from the current folder',
     load: () => import('./commands/serve.ts'),
   },
+  routes: {
+    operands: ['FILE'],
+    summary: "List an app's routes, each with its middleware in order",
+    load: () => import('./commands/routes.ts'),
+  },
 }

@@ -31,7 +31,10 @@ async function addController(
   container: ContainerInterface,
 ): Promise<void> {
   if (!isController(controller)) {
-    const what = typeof controller === 'function' ? `${controller.name} has no routes` : `got ${typeof controller}`
+    const what =
+      typeof controller === 'function'
+        ? `${controller.name} has no routes`
+        : `got ${typeof controller}`
     throw new TypeError(`A controller is a class with @get, @route or defineController(); ${what}`)
   }
   const declaration = readDeclaration(controller)

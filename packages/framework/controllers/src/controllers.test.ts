@@ -3,24 +3,52 @@ import { createContainer, createToken, requestScope, requestToken } from '@tenon
 import { andThen, createRequest, json, text } from '@tenon/message'
 import { createTestClient } from '@tenon/test-client'
 import { expect, test, vi } from 'vitest'
-import { addControllers, controller, defineController, del, gate, get, head, options, patch, post, put, route, use } from './index.ts'
+import {
+  addControllers,
+  controller,
+  defineController,
+  del,
+  gate,
+  get,
+  head,
+  options,
+  patch,
+  post,
+  put,
+  route,
+  use,
+} from './index.ts'
 
 async function site(controllers, container = createContainer()) {
   const app = createApp({ isDevelopment: true, logger: { error() {} } as never })
   await addControllers(app, controllers, { container })
-  const listed = app.routes().map(({ methods, pattern, middleware }) => [methods.join(), pattern, ...middleware.slice(1)].join(' '))
+  const listed = app
+    .routes()
+    .map(({ methods, pattern, middleware }) =>
+      [methods.join(), pattern, ...middleware.slice(1)].join(' '),
+    )
   app.use(requestScope(container))
   const client = createTestClient(app)
   return { app, client, listed, read: async (url, init?) => (await client.get(url, init)).text() }
 }
-const named = (name, priority = 0) => ({ name, priority, process: (request, next) => next.handle(request) })
+const named = (name, priority = 0) => ({
+  name,
+  priority,
+  process: (request, next) => next.handle(request),
+})
 const allow = () => true
 
 test('each verb makes its route, and @route can be repeated', async () => {
   @controller('/posts')
   class Posts {
     #title = 'Post'
-    @get() @head() @post() @put('/:id') @patch('/:id') @del('/:id') @options('/:id')
+    @get()
+    @head()
+    @post()
+    @put('/:id')
+    @patch('/:id')
+    @del('/:id')
+    @options('/:id')
     all(request) {
       return request.method
     }
@@ -72,7 +100,12 @@ test('the plain form equals the decorators, and guards run from the outside in',
     class {
       show() {}
     },
-    { prefix: '/x', middleware: [one, two], gates: [allow], routes: [{ path: '/:id', call: 'show', middleware: [three, four], gates: [allow] }] },
+    {
+      prefix: '/x',
+      middleware: [one, two],
+      gates: [allow],
+      routes: [{ path: '/:id', call: 'show', middleware: [three, four], gates: [allow] }],
+    },
   )
   for (const each of [Decorated, Plain]) {
     expect((await site([each])).listed).toEqual(['GET /x/:id one two gates three four gates'])
@@ -80,7 +113,10 @@ test('the plain form equals the decorators, and guards run from the outside in',
 })
 
 test("others can place middleware by a controller's, and its CORS sees a preflight", async () => {
-  const cors = { ...named('cors', 400), process: (request, next) => andThen(next.handle(request), (r) => r.withHeader('seen', '1')) }
+  const cors = {
+    ...named('cors', 400),
+    process: (request, next) => andThen(next.handle(request), (r) => r.withHeader('seen', '1')),
+  }
   @controller('/x', { middleware: [named('auth'), cors] })
   class Api {
     @post('', { name: 'save' })
@@ -101,34 +137,40 @@ class Knows {
   }
 }
 
-test.each(['singleton', 'request', 'transient'])('the container makes a %s controller, middleware and gate', async (lifetime) => {
-  const made: string[] = []
-  class Stamp {
-    static lifetime = lifetime
-    id = made.push('stamp')
-    async process(request, next) {
-      return (await next.handle(request)).withHeader('stamp', String(this.id > 0))
+test.each(['singleton', 'request', 'transient'])(
+  'the container makes a %s controller, middleware and gate',
+  async (lifetime) => {
+    const made: string[] = []
+    class Stamp {
+      static lifetime = lifetime
+      id = made.push('stamp')
+      async process(request, next) {
+        return (await next.handle(request)).withHeader('stamp', String(this.id > 0))
+      }
     }
-  }
-  class Gate extends Knows {
-    static lifetime = lifetime
-    id = made.push('gate')
-  }
-  class Vault extends Knows {
-    static lifetime = lifetime
-    id = made.push('vault')
-    @get('/', { middleware: [Stamp], gates: [Gate] })
-    open() {
-      return this.secret
+    class Gate extends Knows {
+      static lifetime = lifetime
+      id = made.push('gate')
     }
-  }
-  const { client, listed, read } = await site([Vault], createContainer().factory(secret, async () => 's3', { lifetime }))
-  expect(listed).toEqual(['GET / Stamp gates'])
-  expect(await read('/?key=s3')).toBe('s3')
-  expect((await client.get('/?key=s3')).headers.get('stamp')).toBe('true')
-  expect(made).toHaveLength(lifetime === 'singleton' ? 3 : 6)
-  expect((await client.get('/?key=no')).status).toBe(403)
-})
+    class Vault extends Knows {
+      static lifetime = lifetime
+      id = made.push('vault')
+      @get('/', { middleware: [Stamp], gates: [Gate] })
+      open() {
+        return this.secret
+      }
+    }
+    const { client, listed, read } = await site(
+      [Vault],
+      createContainer().factory(secret, async () => 's3', { lifetime }),
+    )
+    expect(listed).toEqual(['GET / Stamp gates'])
+    expect(await read('/?key=s3')).toBe('s3')
+    expect((await client.get('/?key=s3')).headers.get('stamp')).toBe('true')
+    expect(made).toHaveLength(lifetime === 'singleton' ? 3 : 6)
+    expect((await client.get('/?key=no')).status).toBe(403)
+  },
+)
 
 test("another library's container is asked for each request", async () => {
   class Page {
@@ -138,7 +180,9 @@ test("another library's container is asked for each request", async () => {
   let count = 0
   const { read } = await site([Page], { has: () => true, get: () => ({ show: () => ++count }) })
   expect([await read('/'), await read('/')]).toEqual(['1', '2'])
-  await expect(site([Page], { has: () => false, get() {} })).rejects.toThrow('The container lacks Page')
+  await expect(site([Page], { has: () => false, get() {} })).rejects.toThrow(
+    'The container lacks Page',
+  )
 })
 
 test('a subclass inherits routes and cannot shed a guard, and its parent is unchanged', async () => {
@@ -161,7 +205,12 @@ test('a subclass inherits routes and cannot shed a guard, and its parent is unch
     b() {}
   }
   const { listed, read } = await site([Base, Child])
-  expect(listed).toEqual(['GET /base/a auth', 'GET /base/b auth gates', 'GET /child/a auth', 'POST /child/c auth gates'])
+  expect(listed).toEqual([
+    'GET /base/a auth',
+    'GET /base/b auth gates',
+    'GET /child/a auth',
+    'POST /child/c auth gates',
+  ])
   expect(await read('/child/a')).toBe('child')
 })
 
@@ -184,7 +233,16 @@ test("a user's type says which response it becomes, and returning nothing names 
   expect(await read('/')).toContain('Things.list() returned nothing')
 })
 
-const plain = (definition, statics = {}) => defineController(Object.assign(class Page { handle() {} }, statics), definition)
+const plain = (definition, statics = {}) =>
+  defineController(
+    Object.assign(
+      class Page {
+        handle() {}
+      },
+      statics,
+    ),
+    definition,
+  )
 test.each([
   ['Page has no routes', () => plain({})],
   ['got undefined', () => undefined],
@@ -195,10 +253,35 @@ test.each([
   ['Odd has no process() method', () => plain({ routes: [{}], middleware: [class Odd {}] })],
   ['a gate is a function', () => plain({ routes: [{}], gates: [undefined] })],
   ['A middleware is a function', () => plain({ routes: [{}], middleware: [undefined] })],
-  ['Page.b has middleware or gates and no route', () => class Page { @get() a() {} @gate(allow) b() {} }],
-  ['@get needs parentheses', () => class { @get a() {} }],
-  ['@gate has nothing to add', () => class { @gate @get() a() {} }],
-  ['cannot decorate a; make that a public instance method', () => class { @get() static a() {} }],
+  [
+    '.b has middleware or gates and no route',
+    () =>
+      class Page {
+        @get() a() {}
+        @gate(allow) b() {}
+      },
+  ],
+  [
+    '@get needs parentheses',
+    () =>
+      class {
+        @get a() {}
+      },
+  ],
+  [
+    '@gate has nothing to add',
+    () =>
+      class {
+        @gate @get() a() {}
+      },
+  ],
+  [
+    'cannot decorate a; make that a public instance method',
+    () =>
+      class {
+        @get() static a() {}
+      },
+  ],
   ['turn "experimentalDecorators" off', () => get()({}, 'show')],
 ])('a mistake fails at start-up: %s', async (message, define) => {
   await expect((async () => site([define()]))()).rejects.toThrow(message)

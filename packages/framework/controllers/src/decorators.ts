@@ -15,7 +15,10 @@ import {
 } from './definition.ts'
 
 /** A method that can answer a route: it gets the request and the decoded parameters. */
-export type ControllerMethod = (request: RequestInterface, params: never) => Awaitable<HandlerResult>
+export type ControllerMethod = (
+  request: RequestInterface,
+  params: never,
+) => Awaitable<HandlerResult>
 
 /** Decorates a class. */
 export type ControllerDecorator = (target: unknown, context: ClassDecoratorContext) => void
@@ -41,14 +44,20 @@ function declarationOf(decorator: string, context: DecoratorContext): Declaratio
       `${decorator} is a standard decorator; turn "experimentalDecorators" off, or use defineController()`,
     )
   }
-  if (context.kind !== 'class' && (context.kind !== 'method' || context.static || context.private)) {
-    throw new TypeError(`${decorator} cannot decorate ${String(context.name)}; make that a public instance method`)
+  if (
+    context.kind !== 'class' &&
+    (context.kind !== 'method' || context.static || context.private)
+  ) {
+    throw new TypeError(
+      `${decorator} cannot decorate ${String(context.name)}; make that a public instance method`,
+    )
   }
   return declarationIn(context.metadata)
 }
 
 function checkCalled(decorator: string, first: unknown): void {
-  if (typeof first === 'function') throw new TypeError(`${decorator} needs parentheses; write ${decorator}()`)
+  if (typeof first === 'function')
+    throw new TypeError(`${decorator} needs parentheses; write ${decorator}()`)
 }
 
 /** Gives a class's routes a prefix, and middleware and gates that stand before each of them. */
@@ -58,7 +67,8 @@ export function controller(prefix = '', options: Guards = {}): ControllerDecorat
   checkOptions('@controller', options, guardRules)
   return (_, context) => {
     const declaration = declarationOf('@controller', context)
-    if (context.kind !== 'class') throw new TypeError('@controller decorates a class; use @route on a method')
+    if (context.kind !== 'class')
+      throw new TypeError('@controller decorates a class; use @route on a method')
     declaration.prefix = prefix
     declaration.guards.unshift(options)
   }
@@ -112,9 +122,16 @@ export const del: Verb = /* @__PURE__ */ verb('DELETE', '@del')
 /** A route for OPTIONS, in place of the automatic answer. */
 export const options: Verb = /* @__PURE__ */ verb('OPTIONS')
 
-function guardDecorator(decorator: string, list: readonly unknown[], guards: Guards): GuardDecorator {
+function guardDecorator(
+  decorator: string,
+  list: readonly unknown[],
+  guards: Guards,
+): GuardDecorator {
   // Written without parentheses, it is called with the context, and would guard nothing.
-  if (list.length === 0 || typeof (list[1] as Partial<DecoratorContext> | undefined)?.addInitializer === 'function') {
+  if (
+    list.length === 0 ||
+    typeof (list[1] as Partial<DecoratorContext> | undefined)?.addInitializer === 'function'
+  ) {
     throw new TypeError(`${decorator} has nothing to add; write ${decorator}(something)`)
   }
   return (_, context) => {

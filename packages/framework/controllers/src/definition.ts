@@ -37,7 +37,9 @@ export interface ControllerDefinition<Instance = Record<string, unknown>> extend
   /** What its routes' patterns start with. */
   readonly prefix?: string | undefined
   /** Its routes. `call` names the method that answers, and is `handle` by default. */
-  readonly routes?: readonly (ControllerRoute & { readonly call?: keyof Instance | undefined })[] | undefined
+  readonly routes?:
+    | readonly (ControllerRoute & { readonly call?: keyof Instance | undefined })[]
+    | undefined
 }
 
 export interface Member {
@@ -53,7 +55,8 @@ export interface Declaration {
 }
 
 // Compilers give decorators no `context.metadata` unless this exists before the class does.
-const metadataKey: symbol = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'))
+const metadataKey: symbol = ((Symbol as { metadata?: symbol }).metadata ??=
+  Symbol.for('Symbol.metadata'))
 const declarationKey = Symbol.for('tenon.controller')
 
 const own = (holder: object, key: symbol): unknown =>
@@ -72,7 +75,12 @@ export function memberOf({ members }: Declaration, key: PropertyKey): Member {
 }
 
 export const guardRules = { middleware: 'array', gates: 'array' } as const
-export const routeRules = { ...guardRules, name: 'string', path: 'string', methods: ['string', 'array'] } as const
+export const routeRules = {
+  ...guardRules,
+  name: 'string',
+  path: 'string',
+  methods: ['string', 'array'],
+} as const
 
 /**
  * Does what the decorators do, in plain JavaScript, and returns the class.
@@ -114,7 +122,9 @@ export function defineController<Class extends ServiceClass>(
 export function readDeclaration(controller: unknown): Declaration {
   if (typeof controller !== 'function') return { prefix: undefined, guards: [], members: new Map() }
   const merged = readDeclaration(Object.getPrototypeOf(controller))
-  const declared = own(Object(own(controller, metadataKey)), declarationKey) as Declaration | undefined
+  const declared = own(Object(own(controller, metadataKey)), declarationKey) as
+    | Declaration
+    | undefined
   if (declared === undefined) return merged
   merged.prefix = declared.prefix ?? merged.prefix
   merged.guards.push(...declared.guards)
@@ -127,7 +137,7 @@ export function readDeclaration(controller: unknown): Declaration {
 }
 
 /** Whether a value is a class with routes, from decorators or from {@link defineController}. */
-export function isController(value: unknown): value is ServiceClass {
+export function isController(value: unknown): boolean {
   return [...readDeclaration(value).members.values()].some(({ routes }) => routes.length > 0)
 }
 
@@ -137,10 +147,14 @@ export function checkMembers(controller: ServiceClass, { members }: Declaration)
   for (const [key, { routes }] of members) {
     const name = String(key)
     if (routes.length === 0) {
-      throw new TypeError(`${controller.name}.${name} has middleware or gates and no route; add @get or another`)
+      throw new TypeError(
+        `${controller.name}.${name} has middleware or gates and no route; add @get or another`,
+      )
     }
     if (typeof Reflect.get(prototype, key) === 'function') continue
     const known = Object.getOwnPropertyNames(prototype).filter((each) => each !== 'constructor')
-    throw new TypeError(`The controller ${controller.name} has no method "${name}"; ${suggestName(name, known)}`)
+    throw new TypeError(
+      `The controller ${controller.name} has no method "${name}"; ${suggestName(name, known)}`,
+    )
   }
 }

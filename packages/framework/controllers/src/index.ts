@@ -1,4 +1,30 @@
 export { addControllers, type ControllersOptions } from './add-controllers.ts'
-export { controller, type ControllerDecorator, type ControllerMethod, del, gate, get, type GuardDecorator, head, options, patch, post, put, route, type RouteDecorator, use, type Verb } from './decorators.ts'
-export { type ControllerDefinition, type ControllerRoute, defineController, type GateSource, type Guards, isController, type MiddlewareSource, type VerbOptions } from './definition.ts'
+export {
+  controller,
+  type ControllerDecorator,
+  type ControllerMethod,
+  del,
+  gate,
+  get,
+  type GuardDecorator,
+  head,
+  options,
+  patch,
+  post,
+  put,
+  route,
+  type RouteDecorator,
+  use,
+  type Verb,
+} from './decorators.ts'
+export {
+  type ControllerDefinition,
+  type ControllerRoute,
+  defineController,
+  type GateSource,
+  type Guards,
+  isController,
+  type MiddlewareSource,
+  type VerbOptions,
+} from './definition.ts'
 export { resolveGuards } from './instances.ts'

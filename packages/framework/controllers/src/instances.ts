@@ -14,7 +14,10 @@ interface Provided<T> {
 }
 
 /** A singleton is made now, so that it fails at start-up and costs a request nothing. */
-export async function provide<T>(container: ContainerInterface, service: ServiceClass<T>): Promise<Provided<T>> {
+export async function provide<T>(
+  container: ContainerInterface,
+  service: ServiceClass<T>,
+): Promise<Provided<T>> {
   const forRequest = provideClass(container, service)
   const ours = container as Partial<Container>
   if (ours.lifetimeOf?.(service) !== 'singleton') return { single: undefined, forRequest }
@@ -22,15 +25,27 @@ export async function provide<T>(container: ContainerInterface, service: Service
   return { single, forRequest: () => single }
 }
 
-async function provideWith<T>(container: ContainerInterface, service: ServiceClass<T>, method: string): Promise<Provided<T>> {
+async function provideWith<T>(
+  container: ContainerInterface,
+  service: ServiceClass<T>,
+  method: string,
+): Promise<Provided<T>> {
   const provided = await provide(container, service)
-  if (typeof Reflect.get(Object(provided.single ?? service.prototype), method) === 'function') return provided
+  if (typeof Reflect.get(Object(provided.single ?? service.prototype), method) === 'function')
+    return provided
   throw new TypeError(`The class ${service.name} has no ${method}() method; add one`)
 }
 
-async function toMiddleware(source: MiddlewareSource, container: ContainerInterface): Promise<Middleware> {
+async function toMiddleware(
+  source: MiddlewareSource,
+  container: ContainerInterface,
+): Promise<Middleware> {
   if (!isServiceClass(source)) return source as Middleware
-  const { single, forRequest } = await provideWith(container, source as ServiceClass<MiddlewareInterface>, 'process')
+  const { single, forRequest } = await provideWith(
+    container,
+    source as ServiceClass<MiddlewareInterface>,
+    'process',
+  )
   return {
     name: single?.name ?? source.name,
     priority: (single as { priority?: number } | undefined)?.priority ?? 0,
@@ -39,7 +54,10 @@ async function toMiddleware(source: MiddlewareSource, container: ContainerInterf
   }
 }
 
-async function toGate(source: GateSource, container: ContainerInterface): Promise<Gate | GateFunction> {
+async function toGate(
+  source: GateSource,
+  container: ContainerInterface,
+): Promise<Gate | GateFunction> {
   if (!isServiceClass(source)) return source as Gate | GateFunction
   const { forRequest } = await provideWith(container, source as ServiceClass<Gate>, 'canActivate')
   return (request) => andThen(forRequest(request), (each) => each.canActivate(request))
@@ -49,7 +67,10 @@ async function toGate(source: GateSource, container: ContainerInterface): Promis
  * Middleware and gates as plain middleware for any pipeline, with the classes among them made by
  * the container. The gates become one last entry, named `gates`.
  */
-export async function resolveGuards(guards: Guards, container: ContainerInterface): Promise<Middleware[]> {
+export async function resolveGuards(
+  guards: Guards,
+  container: ContainerInterface,
+): Promise<Middleware[]> {
   const list: Middleware[] = []
   for (const source of guards.middleware ?? []) list.push(await toMiddleware(source, container))
   const asked: (Gate | GateFunction)[] = []

@@ -43,24 +43,44 @@ function toFunction(owner: string, run: unknown, container: ContainerInterface):
   if (typeof run === 'function' && !isServiceClass(run)) return run as ActionFunction
   const [service, method]: unknown[] = Array.isArray(run) ? run : []
   if (typeof service !== 'function' || typeof method !== 'string') {
-    throw new TypeError(`${owner} has nothing to run; give a function (request), or [Class, 'method']`)
+    throw new TypeError(
+      `${owner} has nothing to run; give a function (request), or [Class, 'method']`,
+    )
   }
   const known = methodNames(service.prototype as object)
   if (!known.includes(method)) {
-    throw new TypeError(`${owner}: ${service.name} has no method "${method}"; ${suggestName(method, known)}`)
+    throw new TypeError(
+      `${owner}: ${service.name} has no method "${method}"; ${suggestName(method, known)}`,
+    )
   }
-  const instanceFor = provideClass(container, service as ServiceClass<Record<string, ActionFunction>>)
+  const instanceFor = provideClass(
+    container,
+    service as ServiceClass<Record<string, ActionFunction>>,
+  )
   return (request) => andThen(instanceFor(request), (instance) => instance[method]!(request))
 }
 
-export function readyAction(name: string, action: Action, container: ContainerInterface): ReadyAction {
+export function readyAction(
+  name: string,
+  action: Action,
+  container: ContainerInterface,
+): ReadyAction {
   const owner = `The action "${name}"`
   const isDefinition = typeof action === 'object' && !Array.isArray(action)
   const definition = (isDefinition ? action : { run: action }) as ActionDefinition
-  checkOptions(owner, definition, { run: 'unchecked', methods: ['string', 'array'], middleware: 'array' })
+  checkOptions(owner, definition, {
+    run: 'unchecked',
+    methods: ['string', 'array'],
+    middleware: 'array',
+  })
   const given = [definition.methods ?? 'POST'].flat()
-  if (given.length === 0 || !given.every((each) => typeof each === 'string' && /^[\w-]+$/.test(each))) {
-    throw new TypeError(`${owner}: "methods" is a list such as ['POST', 'PUT']; got ${JSON.stringify(given)}`)
+  if (
+    given.length === 0 ||
+    !given.every((each) => typeof each === 'string' && /^[\w-]+$/.test(each))
+  ) {
+    throw new TypeError(
+      `${owner}: "methods" is a list such as ['POST', 'PUT']; got ${JSON.stringify(given)}`,
+    )
   }
   return {
     name,

@@ -1,7 +1,14 @@
 import { createApp } from '@tenon/app'
 import { createContainer, createToken, requestScope, requestToken } from '@tenon/container'
 import { ForbiddenError } from '@tenon/errors'
-import { createRequest, readBody, redirect, templateHelpersKey, text, toBodySource } from '@tenon/message'
+import {
+  createRequest,
+  readBody,
+  redirect,
+  templateHelpersKey,
+  text,
+  toBodySource,
+} from '@tenon/message'
 import { createTestClient } from '@tenon/test-client'
 import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
@@ -21,13 +28,28 @@ const textOf = async (response) => (await response).text()
 test.each([
   ['the query', '/nowhere?action=subscribe', { form: { email: 'a' } }],
   ['a form', '/nowhere', { form: { action: 'subscribe', email: 'a' } }],
-  ['an upload form', '/page', { form: { action: 'subscribe', email: 'a' }, files: { f: new File(['x'], 'x') } }],
-  ['the query before the form', '/page?action=subscribe', { form: { action: 'other', email: 'a' } }],
-  ['a button after a hidden field', '/page?action=', { form: { action: ['other', 'subscribe'], email: 'a' } }],
+  [
+    'an upload form',
+    '/page',
+    { form: { action: 'subscribe', email: 'a' }, files: { f: new File(['x'], 'x') } },
+  ],
+  [
+    'the query before the form',
+    '/page?action=subscribe',
+    { form: { action: 'other', email: 'a' } },
+  ],
+  [
+    'a button after a hidden field',
+    '/page?action=',
+    { form: { action: ['other', 'subscribe'], email: 'a' } },
+  ],
   [
     'a type in capitals',
     '/page',
-    { body: 'action=subscribe&email=a', headers: { 'content-type': 'Application/X-WWW-Form-Urlencoded; charset=UTF-8' } },
+    {
+      body: 'action=subscribe&email=a',
+      headers: { 'content-type': 'Application/X-WWW-Form-Urlencoded; charset=UTF-8' },
+    },
   ],
 ])('%s chooses the action, before routing', async (_, url, options) => {
   expect((await site().post(url, options)).headers.get('location')).toBe('/thanks')
@@ -69,15 +91,20 @@ test.each([() => new Response('mine'), () => ({ toResponse: () => text('mine') }
   async (run) => expect(await textOf(site({ run }).post('/page?action=run'))).toBe('mine'),
 )
 
-test.each(['subscrib', 'constructor', '__proto__', 'SUBSCRIBE'])('%s is unknown, and a 400 that lists no others', async (name) => {
-  const response = await site().post('/page', { form: { action: name } })
-  expect(response.status).toBe(400)
-  expect((await response.json()).error).toBe(`There is no action "${name}"`)
-})
+test.each(['subscrib', 'constructor', '__proto__', 'SUBSCRIBE'])(
+  '%s is unknown, and a 400 that lists no others',
+  async (name) => {
+    const response = await site().post('/page', { form: { action: name } })
+    expect(response.status).toBe(400)
+    expect((await response.json()).error).toBe(`There is no action "${name}"`)
+  },
+)
 
 test('a name matches in either Unicode form', async () => {
   const client = site({ löschen: () => text('gone') })
-  expect(await textOf(client.post('/', { form: { action: 'löschen'.normalize('NFD') } }))).toBe('gone')
+  expect(await textOf(client.post('/', { form: { action: 'löschen'.normalize('NFD') } }))).toBe(
+    'gone',
+  )
 })
 
 test('an action runs for its own methods alone', async () => {
@@ -93,7 +120,8 @@ test('an action runs for its own methods alone', async () => {
 
 test('a guard stands before the action', async () => {
   const run = vi.fn(() => text('ran'))
-  const guard = (request, next) => (request.headers.has('admin') ? next.handle(request) : Promise.reject(new ForbiddenError()))
+  const guard = (request, next) =>
+    request.headers.has('admin') ? next.handle(request) : Promise.reject(new ForbiddenError())
   const client = site({ remove: { run, middleware: [guard] } })
   expect((await client.post('/?action=remove')).status).toBe(403)
   expect(run).not.toHaveBeenCalled()
@@ -102,7 +130,9 @@ test('a guard stands before the action', async () => {
 
 test('JSON, skipped paths and other field names are left alone', async () => {
   const client = site({}, { field: 'do', skip: ({ path }) => path === '/any' })
-  expect(await (await client.post('/any?do=x', { form: { do: 'x' } })).json()).toEqual({ method: 'POST' })
+  expect(await (await client.post('/any?do=x', { form: { do: 'x' } })).json()).toEqual({
+    method: 'POST',
+  })
   expect((await client.post('/page', { json: { do: 'x' } })).status).toBe(405)
   expect((await client.get('/page?action=x')).status).toBe(200)
   expect(await textOf(client.post('/page?do=subscribe'))).toBe('GET Give an address')
@@ -113,15 +143,23 @@ test('the container makes a class, for each request if it says so', async () => 
   class Greeter {
     static inject = [greeting, requestToken]
     static lifetime = 'request'
-    constructor(public word, public request) {}
+    constructor(
+      public word,
+      public request,
+    ) {}
     greet() {
       return `${this.word} ${this.request.query.get('name')}`
     }
   }
   const container = createContainer().value(greeting, 'Hej')
-  const app = createApp().use(requestScope(container)).use(actions({ greet: [Greeter, 'greet'] }, { container }))
-  const client = createTestClient(app.get('/', (request) => getActionResult(request, Greeter, 'greet')))
-  for (const name of ['Ada', 'Bo']) expect(await textOf(client.post(`/?action=greet&name=${name}`))).toBe(`Hej ${name}`)
+  const app = createApp()
+    .use(requestScope(container))
+    .use(actions({ greet: [Greeter, 'greet'] }, { container }))
+  const client = createTestClient(
+    app.get('/', (request) => getActionResult(request, Greeter, 'greet')),
+  )
+  for (const name of ['Ada', 'Bo'])
+    expect(await textOf(client.post(`/?action=greet&name=${name}`))).toBe(`Hej ${name}`)
   expect(() => actions({ greet: [Greeter, 'greet'] }).prepare()).toThrow('Greeter -> greeting')
 })
 
@@ -131,7 +169,8 @@ test('a request without an action stays synchronous', () => {
 })
 
 describe('a form that cannot be buffered', () => {
-  const part = (name, value, file = '') => `--b\r\nContent-Disposition: form-data; name="${name}"${file}\r\n\r\n${value}\r\n`
+  const part = (name, value, file = '') =>
+    `--b\r\nContent-Disposition: form-data; name="${name}"${file}\r\n\r\n${value}\r\n`
   const filler = 'x'.repeat(2000)
   const file = part('f', filler, '; filename="f"')
   const multipart = 'multipart/form-data; boundary=b'
@@ -139,7 +178,12 @@ describe('a form that cannot be buffered', () => {
 
   test.each([
     ['a large upload', multipart, `${part('action', 'säve')}${file}--b--\r\n`, 'säve'],
-    ['an upload with the field past the limit', multipart, `${file}${part('action', 'säve')}--b--\r\n`, undefined],
+    [
+      'an upload with the field past the limit',
+      multipart,
+      `${file}${part('action', 'säve')}--b--\r\n`,
+      undefined,
+    ],
     ['a broken upload', multipart, 'nonsense', undefined],
     ['a long text', urlencoded, `action=s%C3%A4ve&text=${filler}`, 'säve'],
     ['a name that the limit cuts', urlencoded, `t=${'x'.repeat(989)}&action=s%C3%A4ve`, undefined],
@@ -152,14 +196,22 @@ describe('a form that cannot be buffered', () => {
       return text('')
     }
     await fc.assert(
-      fc.asyncProperty(fc.integer({ min: 1, max: 3000 }), fc.boolean(), async (size, isStreamed) => {
-        async function* chunks() {
-          for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size)
-        }
-        const body = isStreamed ? toBodySource(chunks()) : bytes
-        const request = createRequest('/', { method: 'POST', headers: { 'content-type': type }, body })
-        await actions({ säve: () => {} }).process(request.withBodyLimit(1000), { handle })
-      }),
+      fc.asyncProperty(
+        fc.integer({ min: 1, max: 3000 }),
+        fc.boolean(),
+        async (size, isStreamed) => {
+          async function* chunks() {
+            for (let at = 0; at < bytes.length; at += size) yield bytes.subarray(at, at + size)
+          }
+          const body = isStreamed ? toBodySource(chunks()) : bytes
+          const request = createRequest('/', {
+            method: 'POST',
+            headers: { 'content-type': type },
+            body,
+          })
+          await actions({ säve: () => {} }).process(request.withBodyLimit(1000), { handle })
+        },
+      ),
       { numRuns: 20 },
     )
   })

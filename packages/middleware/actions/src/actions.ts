@@ -53,22 +53,36 @@ export function actions(
   options: ActionsOptions = {},
 ): MiddlewareInterface {
   checkOptions('actions', { definitions: definitions ?? null }, { definitions: 'object' })
-  checkOptions('actions', options, { field: 'string', container: { methods: ['get', 'has'] }, skip: 'function' })
+  checkOptions('actions', options, {
+    field: 'string',
+    container: { methods: ['get', 'has'] },
+    skip: 'function',
+  })
   const { field = 'action', container = createContainer(), skip } = options
   if (field === '') throw new TypeError('actions: "field" is empty; give a name such as "action"')
   const known = new Map(
-    Object.entries(definitions).map(([name, action]) => [name.normalize(), readyAction(name, action, container)]),
+    Object.entries(definitions).map(([name, action]) => [
+      name.normalize(),
+      readyAction(name, action, container),
+    ]),
   )
 
-  function dispatch(name: string, request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
+  function dispatch(
+    name: string,
+    request: RequestInterface,
+    next: HandlerInterface,
+  ): Awaitable<ResponseInterface> {
     const action = known.get(name.normalize())
     const isAllowed = action?.methods.includes(request.method)
     // A CORS preflight carries the query of the request that it announces.
     if (!isAllowed && request.method === 'OPTIONS') return next.handle(request)
-    if (action === undefined) throw new HttpError(400, `There is no action ${JSON.stringify(name.slice(0, 100))}`)
+    if (action === undefined)
+      throw new HttpError(400, `There is no action ${JSON.stringify(name.slice(0, 100))}`)
     if (!isAllowed) {
       const allow = action.methods.join(', ')
-      throw new HttpError(405, `The action "${action.name}" takes ${allow}`, undefined, { headers: { allow } })
+      throw new HttpError(405, `The action "${action.name}" takes ${allow}`, undefined, {
+        headers: { allow },
+      })
     }
     return action.guards.process(request, { handle: (admitted) => perform(action, admitted, next) })
   }
@@ -76,7 +90,9 @@ export function actions(
   return {
     name: 'actions',
     process(request, next) {
-      const asked = request.url.includes('?') ? request.query.getAll(field).findLast(Boolean) : undefined
+      const asked = request.url.includes('?')
+        ? request.query.getAll(field).findLast(Boolean)
+        : undefined
       if ((asked === undefined && !hasForm(request)) || skip?.(request)) return next.handle(request)
       if (asked !== undefined) return dispatch(asked, request, next)
       return readField(request, field).then(([name, onward]) =>

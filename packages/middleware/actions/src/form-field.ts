@@ -60,7 +60,10 @@ async function findInHead(
   const text = new TextDecoder().decode(head)
   const { value, parameters } = parseParameterized(type)
   if (value !== 'multipart/form-data') {
-    return lastValue(new URLSearchParams(isWhole ? text : text.slice(0, text.lastIndexOf('&') + 1)), field)
+    return lastValue(
+      new URLSearchParams(isWhole ? text : text.slice(0, text.lastIndexOf('&') + 1)),
+      field,
+    )
   }
   // Closed after its last whole part. Decoding has spoilt any file, and nothing here reads one.
   const delimiter = `\r\n--${parameters.get('boundary')}`

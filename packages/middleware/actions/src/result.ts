@@ -16,8 +16,10 @@ export type ActionResult<Run> = Run extends (request: never) => infer Returned
   ? Exclude<Awaited<Returned>, ResponseInterface | Response | Respondable>
   : never
 
-export const outcomeKey: AttributeKey<{ outcome: ActionOutcome; source: ActionFunction | ActionMethod }> =
-  Symbol.for('tenon.action')
+export const outcomeKey: AttributeKey<{
+  outcome: ActionOutcome
+  source: ActionFunction | ActionMethod
+}> = Symbol.for('tenon.action')
 
 /** The action that ran before this route, if one did. Templates have it as `action`. */
 export function getAction(request: RequestInterface): ActionOutcome | undefined {
@@ -42,10 +44,15 @@ export function getActionResult<Service, Method extends keyof Service>(
   service: ServiceClass<Service>,
   method: Method,
 ): ActionResult<Service[Method]> | undefined
-export function getActionResult(request: RequestInterface, run: unknown, method?: unknown): unknown {
+export function getActionResult(
+  request: RequestInterface,
+  run: unknown,
+  method?: unknown,
+): unknown {
   const ran = request.attribute(outcomeKey)
   if (ran === undefined) return undefined
   const { source, outcome } = ran
-  const matches = typeof source === 'function' ? source === run : source[0] === run && source[1] === method
+  const matches =
+    typeof source === 'function' ? source === run : source[0] === run && source[1] === method
   return matches ? outcome.result : undefined
 }
