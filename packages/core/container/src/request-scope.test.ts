@@ -87,8 +87,11 @@ test('after the response nothing is made that no one would release, unless the w
 
 test('any container will do, and the chain stays synchronous', () => {
   const foreign = { has: () => true, get: () => 'theirs' } as never
-  const handle = (request) => text(`${getService(request, unit)} ${resolveService(request, unit)}`)
-  expect(requestScope(foreign).process(createRequest('/'), { handle }).body).toBe('theirs theirs')
+  const handle = (request) =>
+    text(JSON.stringify([getService(request, unit), resolveService(request, unit)]))
+  expect(requestScope(foreign).process(createRequest('/'), { handle }).body).toBe(
+    '["theirs","theirs"]',
+  )
 })
 
 test('mistakes name the fix', () => {
