@@ -2,8 +2,7 @@ import { type OptionRule, UnauthorizedError } from '@tenon/errors'
 import { andThen, attributeKey } from '@tenon/message'
 import type { Awaitable, RequestInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
-import { withVary } from '@tenon/semantics'
-import { keepPrivate } from './keep-private.ts'
+import { keepPrivate, withVary } from '@tenon/semantics'
 import { userKey } from './user.ts'
 
 /** What a `verify` function gives: the user, or anything falsy to refuse. */

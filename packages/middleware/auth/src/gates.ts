@@ -2,7 +2,7 @@ import { ForbiddenError } from '@tenon/errors'
 import { andThen, isResponse } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-interface'
-import { keepPrivate } from './keep-private.ts'
+import { keepPrivate } from '@tenon/semantics'
 
 /** Decides whether a request may reach a route. */
 export interface Gate {

@@ -173,15 +173,26 @@ test("another server's grant is not passed on", async () => {
   expect(corsHeaders(response)).toEqual({ 'allow-origin': friend })
 })
 
-test.each([
-  ['/api', true],
-  ['/api/a', true],
-  ['/apiary', false],
-  ['/café/a', true],
-  ['/', false],
-])('paths covers %s: %s', async (path, covered) => {
-  const response = await site({ origin: '*', paths: ['/api', '/café/'] }).get(path)
-  expect(response.headers.has('access-control-allow-origin')).toBe(covered)
+test("on a group it covers that group's preflights and errors, and nothing else", async () => {
+  const app = createApp()
+  const api = app.group('/api', { middleware: [cors({ origin: '*' })] })
+  api.put('/locked', () => Promise.reject(new HttpError(401)))
+  app.get('/page', () => 'page')
+  const client = createTestClient(app, {
+    headers: { origin: friend, 'access-control-request-method': 'PUT' },
+  })
+  const responses = [
+    await client.options('/api/locked'),
+    await client.put('/api/locked'),
+    await client.get('/page'),
+  ]
+  expect(
+    responses.map((response) => [response.status, corsHeaders(response)['allow-origin']]),
+  ).toEqual([
+    [204, '*'],
+    [401, '*'],
+    [200, undefined],
+  ])
 })
 
 test.each([
@@ -195,7 +206,6 @@ test.each([
   [{ origin: `${friend},${friend}` }, 'is no origin'],
   [{ origin: [undefined] }, 'is no origin'],
   [{ origin: '*', methods: ['GET, POST'] }, 'one name an item'],
-  [{ origin: '*', paths: ['/api/*'] }, 'plain prefixes'],
   [{ origins: [friend] }, 'did you mean "origin"'],
 ])('%j fails at start-up', (options, message) => {
   expect(() => cors(options as never)).toThrow(message)

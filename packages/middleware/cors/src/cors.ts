@@ -28,7 +28,7 @@ function withoutGrant(response: ResponseInterface): ResponseInterface {
  * ```
  */
 export function cors(options: CorsOptions): PrioritizedMiddlewareInterface {
-  const { policy, responseHeaders, preflightHeaders, prefixes } = readOptions(options ?? {})
+  const { policy, responseHeaders, preflightHeaders } = readOptions(options ?? {})
 
   /** The value of `Access-Control-Allow-Origin`, or `undefined` to refuse. */
   function grantFor(request: RequestInterface): Awaitable<string | undefined> {
@@ -67,9 +67,6 @@ export function cors(options: CorsOptions): PrioritizedMiddlewareInterface {
     name: 'cors',
     priority: 400,
     process(request, next) {
-      if (prefixes?.some((prefix) => `${request.path}/`.startsWith(prefix)) === false) {
-        return next.handle(request)
-      }
       return andThen(grantFor(request), (grant) =>
         isPreflight(request)
           ? preflight(request, grant)

@@ -15,8 +15,6 @@ export interface CorsOptions {
   readonly credentials?: boolean | undefined
   /** For how many seconds a browser may reuse the answer to a preflight. Default 600. */
   readonly maxAge?: number | undefined
-  /** Applies only to these paths and all under them, such as `/api`. By default to every path. */
-  readonly paths?: readonly string[] | undefined
 }
 
 type Headers = Readonly<Record<string, string | undefined>>
@@ -25,18 +23,9 @@ export interface CorsSettings {
   readonly policy: OriginPolicy
   readonly responseHeaders: Headers
   readonly preflightHeaders: Headers
-  /** Each ends in a slash. */
-  readonly prefixes: readonly string[] | undefined
 }
 
 const defaultMethods = ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
-
-function toPrefix(path: string): string {
-  if (!/^\/[^*:?#]*$/.test(path)) {
-    throw new TypeError(`cors: "paths" takes plain prefixes such as "/api"; got "${path}"`)
-  }
-  return new URL(`http://host${path}`).pathname.replace(/\/?$/, '/')
-}
 
 export function readOptions(options: CorsOptions): CorsSettings {
   checkOptions('cors', options, {
@@ -46,7 +35,6 @@ export function readOptions(options: CorsOptions): CorsSettings {
     exposedHeaders: 'array',
     credentials: 'boolean',
     maxAge: { min: 0, integer: true },
-    paths: 'array',
   })
   const { origin, methods = defaultMethods, credentials = false, maxAge = 600 } = options
   if (origin === undefined) {
@@ -78,6 +66,5 @@ export function readOptions(options: CorsOptions): CorsSettings {
       'access-control-allow-headers': joined('headers', options.headers),
       'access-control-max-age': String(maxAge),
     },
-    prefixes: options.paths?.map(toPrefix),
   }
 }
