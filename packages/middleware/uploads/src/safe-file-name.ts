@@ -2,7 +2,7 @@ const maxStemBytes = 200
 
 function clean(text: string): string {
   // Joiners stay: Persian and Indic words need them.
-  return text.replaceAll(/[^\p{L}\p{M}\p{N}\u200c\u200d._-]+/gu, '-').replaceAll(/\.{2,}/g, '.')
+  return text.replaceAll(/[^\p{L}\p{M}\p{N}\p{Join_Control}._-]+/gu, '-').replaceAll(/\.{2,}/g, '.')
 }
 
 /** A name's stem, and its extension with the dot. */
