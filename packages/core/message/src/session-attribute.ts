@@ -12,6 +12,9 @@ export interface SessionSecret {
 
 /** What other middleware may ask of a request's session. Any session library can offer it. */
 export interface SessionAttribute {
+  /** Whether the request has asked for its session, so that the response may depend on it. */
+  readonly isUsed: boolean
+
   /** The session's secret. Asking takes no lock, and stores no session until `keep` is called. */
   secret(): Promise<SessionSecret>
 }

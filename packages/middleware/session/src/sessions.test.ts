@@ -1,6 +1,6 @@
 import { middlewareContract } from '@tenon/conformance'
 import { memoryKeyValue } from '@tenon/key-value'
-import { createRequest, text } from '@tenon/message'
+import { createRequest, sessionKey, text } from '@tenon/message'
 import type { ContextChanges, RequestInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import fc from 'fast-check'
@@ -49,6 +49,16 @@ describe('starts lazily', () => {
     const response = text('done')
     expect(site.middleware.process(request, { handle: () => response })).toBe(response)
     expect(calls).toEqual([])
+  })
+
+  test('other middleware can tell whether it was used', async () => {
+    const seen: unknown[] = []
+    await createSite().send(undefined, async (request) => {
+      seen.push(request.attribute(sessionKey)?.isUsed)
+      await readSession(request)
+      seen.push(request.attribute(sessionKey)?.isUsed)
+    })
+    expect(seen).toEqual([false, true])
   })
 
   test('a visitor for whom nothing is set gets no cookie and no record', async () => {
