@@ -1,9 +1,8 @@
 import { type OptionRule, UnauthorizedError } from '@tenon/errors'
-import { andThen, attributeKey } from '@tenon/message'
+import { andThen, attributeKey, userKey } from '@tenon/message'
 import type { Awaitable, RequestInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import { keepPrivate, withVary } from '@tenon/semantics'
-import { userKey } from './user.ts'
 
 /** What a `verify` function gives: the user, or anything falsy to refuse. */
 export type Verdict<User> = Awaitable<User | undefined | null | false>

@@ -1,7 +1,5 @@
-import type { AttributeKey, RequestInterface } from '@tenon/message-interface'
-
-/** The authenticated user. A login of your own can set it too, so that gates work with both. */
-export const userKey: AttributeKey<unknown> = Symbol.for('tenon.user')
+import { userKey } from '@tenon/message'
+import type { RequestInterface } from '@tenon/message-interface'
 
 /**
  * The user that any authentication further out has found, or `undefined` for a stranger. The type is
