@@ -1,0 +1,19 @@
+import { html, type HtmlFragment } from '@tenon/message'
+
+export function layout(title: string, content: HtmlFragment): HtmlFragment {
+  return html`<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>${title} · The joiner's shop</title>
+<link rel="icon" href="data:,">
+<style>
+body { max-width: 36rem; margin: 2rem auto; padding: 0 1rem; font: 17px/1.6 system-ui, sans-serif; overflow-wrap: anywhere }
+blockquote { margin: 1rem 0; padding-left: 1rem; border-left: 3px solid #ccc; white-space: pre-wrap }
+textarea { display: block; box-sizing: border-box; width: 100%; margin-bottom: .5rem; font: inherit }
+[role=alert] { color: #b3261e }
+</style>
+<a href="/">The joiner's shop</a>
+<main><h1>${title}</h1>${content}</main>
+</html>`
+}

@@ -1,0 +1,52 @@
+import { suggestName } from '@tenon/errors'
+import { type Section, settingsOf } from './setting.ts'
+import type { Environment } from './types.ts'
+
+const prefix = 'TENON_'
+
+/** `csrf.trustedOrigins` gives `CSRF_TRUSTED_ORIGINS`. */
+const variableOf = (path: readonly string[]): string =>
+  path
+    .join('_')
+    .replaceAll(/(?<=[\p{Ll}\d])(?=\p{Lu})/gu, '_')
+    .replaceAll(/[^\p{L}\d]+/gu, '_')
+    .toUpperCase()
+
+/**
+ * Others set `TENON_` variables too, as Kubernetes does for a service of that name. So only one that
+ * looks like ours is a mistake.
+ */
+function checkUnknown(variable: string, name: string, known: readonly string[]): void {
+  const hint = suggestName(name, known)
+  if (hint.startsWith('did you mean')) {
+    throw new TypeError(
+      `The variable ${variable} is no setting; ${hint.replace('"', `"${prefix}`)}`,
+    )
+  }
+  const section = /^(?:CSRF|ACTIONS|MODULES)(?=_|$)/.exec(name)?.[0]
+  if (section === undefined) return
+  const siblings = known.filter((each) => each.startsWith(section)).map((each) => prefix + each)
+  throw new TypeError(`The variable ${variable} is no setting; ${suggestName('', siblings)}`)
+}
+
+export function applyEnvironment(schema: Section, env: Environment): void {
+  const settings = [...settingsOf(schema)].map(([path, setting]) => ({
+    name: variableOf(path),
+    setting,
+  }))
+  for (const [variable, given] of Object.entries(env)) {
+    if (!variable.toUpperCase().startsWith(prefix)) continue
+    const name = variable.toUpperCase().slice(prefix.length)
+    const matches = settings.filter((each) => each.name === name)
+    if (matches.length === 0)
+      checkUnknown(
+        variable,
+        name,
+        settings.map((each) => each.name),
+      )
+    const value = typeof given === 'string' ? given.trim() : given
+    // An empty variable is what a template leaves of one that was not set.
+    if (value === '' || value === undefined) continue
+    for (const { setting } of matches) setting.set(value, `The variable ${variable}`)
+  }
+}

@@ -1,0 +1,51 @@
+import { findHttpError, isDisconnect } from '@tenon/errors'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import { andThen, handleOrRecover, logFailure } from '@tenon/message'
+import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import { createPipeline, type Middleware } from '@tenon/pipeline'
+
+/**
+ * The user's error middleware. The error handler further out never sees what this one catches, so
+ * the unexpected among those errors are logged here.
+ */
+export function errorPage(
+  middleware: Middleware,
+  logger: LoggerInterface | undefined,
+): MiddlewareInterface {
+  const page = createPipeline([middleware]).list()[0]!.middleware
+  return {
+    name: 'error-page',
+    prepare: () => page.prepare?.(),
+    process(request, next) {
+      const caught: unknown[] = []
+      const noteAndThrow = (thrown: unknown): never => {
+        caught.push(thrown)
+        throw thrown
+      }
+      const logCaught = (): void => {
+        for (const thrown of caught) {
+          const isExpected = (findHttpError(thrown)?.status ?? 500) < 500
+          if (!isExpected && !isDisconnect(thrown, request.context.signal))
+            logFailure(thrown, request, logger)
+        }
+      }
+      const answer = handleOrRecover(
+        {
+          handle: () =>
+            page.process(request, {
+              handle: (inner) => handleOrRecover(next, inner, noteAndThrow),
+            }),
+        },
+        request,
+        (thrown) => {
+          if (!caught.includes(thrown)) logCaught()
+          throw thrown
+        },
+      )
+      return andThen(answer, (response) => {
+        logCaught()
+        return response
+      })
+    },
+  }
+}

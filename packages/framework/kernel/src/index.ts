@@ -1,0 +1,22 @@
+export {
+  type ActionsConfig,
+  type Config,
+  type ConfigInput,
+  configToken,
+  type CsrfConfig,
+  type Environment,
+  type Settings,
+  type SettingValue,
+  type Some,
+} from './config/types.ts'
+export { createKernel, type KernelOptions } from './kernel.ts'
+export {
+  defineModule,
+  type GuardedAction,
+  type Kernel,
+  type Module,
+  type PlacedMiddleware,
+  type RouteMiddleware,
+  type SettingsOf,
+  type Widened,
+} from './module.ts'

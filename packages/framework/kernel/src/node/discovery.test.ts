@@ -1,0 +1,137 @@
+import { mkdir, mkdtemp, rm, symlink, writeFile } from 'node:fs/promises'
+import { tmpdir } from 'node:os'
+import { dirname, join } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { defineController } from '@tenon/controllers'
+import { createTestClient } from '@tenon/test-client'
+import { describe, expect, onTestFinished, test, vi } from 'vitest'
+import { createKernel } from '../index.ts'
+import { discoverFolder, discoverPackages } from '../node.ts'
+
+// The temporary files cannot import a workspace.
+vi.stubGlobal('defineController', defineController)
+
+async function folderOf(files) {
+  const root = await mkdtemp(join(tmpdir(), 'discovery-'))
+  onTestFinished(() => rm(root, { recursive: true }))
+  for (const [name, content] of Object.entries(files)) {
+    await mkdir(dirname(join(root, name)), { recursive: true })
+    await writeFile(
+      join(root, name),
+      typeof content === 'string' ? content : JSON.stringify(content),
+    )
+  }
+  return root
+}
+const passes = (name) =>
+  `export default function ${name}(request, next) { return next.handle(request) }`
+const mustNotLoad = 'throw new Error("loaded")'
+
+describe('a folder', () => {
+  test('gives its handlers, controllers and middleware in the order of their names, and nothing else', async () => {
+    const root = await folderOf({
+      'middleware/10-ten.mjs': passes('ten'),
+      'middleware/2-two.mjs': passes('two'),
+      'middleware/Zebra.mjs': passes('zebra'),
+      'middleware/apple.mjs': passes('apple'),
+      'middleware/placed.mjs': `${passes('placed')}; export const placement = { before: 'csrf' }`,
+      'audit.mjs':
+        'export default class Audit { process(request, next) { return next.handle(request) } }',
+      'blog/posts.mjs': `export const Posts = defineController(class { list() { return 'posts' } }, { routes: [{ path: '/posts', call: 'list' }] })`,
+      'blog/index.mjs': `export { Posts } from './posts.mjs'`,
+      'health.mjs': `export default defineController(class { handle() { return 'ok' } }, { routes: [{ path: '/health' }] })`,
+      'pages.mjs': `export default [{ path: '/about', handler: () => 'about' }]`,
+      'old.cjs': `exports.__esModule = true; exports.default = { path: '/old', handler: () => 'old' }`,
+      'helpers.mjs': 'export const forOneRoute = { process() {} }',
+      ...Object.fromEntries(
+        [
+          '_private.mjs',
+          '._pages.mjs',
+          'a.test.mjs',
+          'a.d.ts',
+          'a.js.map',
+          'node_modules/a.mjs',
+        ].map((name) => [name, mustNotLoad]),
+      ),
+    })
+    await symlink(root, join(root, 'loop'))
+    const app = await createKernel({ modules: [await discoverFolder(pathToFileURL(root))] })
+    expect(app.routes().map(({ pattern }) => pattern)).toEqual([
+      '/posts',
+      '/health',
+      '/old',
+      '/about',
+    ])
+    expect(app.routes()[0].middleware.slice(2).join(' ')).toBe(
+      'placed csrf Audit two ten apple zebra actions',
+    )
+    expect(await (await createTestClient(app).get('/health')).text()).toBe('ok')
+  })
+
+  test.each([
+    [passes('guard'), /default export of .*a\.mjs is no controller/],
+    [mustNotLoad, /Cannot load .*a\.mjs: loaded/],
+    [`export default { path: '/', handler() {}, method: 'POST' }`, /a\.mjs: .*no option "method"/],
+  ])('a wrong file is named: %s', async (source, message) => {
+    const starting = discoverFolder(await folderOf({ 'a.mjs': source })).then((module) =>
+      createKernel({ modules: [module] }),
+    )
+    await expect(starting).rejects.toThrow(message)
+  })
+
+  test('that is missing is an error', async () => {
+    await expect(discoverFolder(join(await folderOf({}), 'absent'))).rejects.toThrow(
+      'There is no folder',
+    )
+  })
+})
+
+describe('packages', () => {
+  const installed = (
+    name,
+    source = `export default { name: '${name}' }`,
+    tenon = { modules: ['./module.mjs'] },
+  ) => ({
+    [`node_modules/${name}/package.json`]: `\uFEFF${JSON.stringify({ name, exports: {}, tenon })}`,
+    [`node_modules/${name}/module.mjs`]: source,
+  })
+  const needing = (...names) => Object.fromEntries(names.map((name) => [name, '*']))
+
+  test('only direct dependencies count, hoisted or not, in the order of their names', async () => {
+    const root = await folderOf({
+      'site/package.json': {
+        dependencies: needing('zeta', 'plain', '@acme/blog', 'unwanted'),
+        optionalDependencies: needing('absent', 'extra'),
+        devDependencies: needing('tool'),
+      },
+      'site/node_modules/plain/package.json': { dependencies: needing('indirect') },
+      ...installed('zeta'),
+      ...installed('@acme/blog'),
+      ...installed('extra'),
+      ...installed('plain', mustNotLoad),
+      ...installed('indirect', mustNotLoad),
+      ...installed('tool', mustNotLoad),
+      ...installed('unwanted', mustNotLoad),
+      'site/dist/main.js': '',
+    })
+    const modules = await discoverPackages(pathToFileURL(join(root, 'site/dist/main.js')).href, {
+      exclude: ['unwanted'],
+    })
+    expect(modules.map(({ name }) => name)).toEqual(['@acme/blog', 'extra', 'zeta'])
+  })
+
+  test.each([
+    ['The dependency blog is not installed', {}],
+    [
+      'no option "module"; did you mean "modules"?',
+      installed('blog', '', { module: './module.mjs' }),
+    ],
+    ['give a file inside the package', installed('blog', '', { modules: ['../other/module.mjs'] })],
+    ['whose default export is no module', installed('blog', 'export default function blog() {}')],
+    ['package.json is not valid JSON', { 'node_modules/blog/package.json': '{' }],
+    ['"blgo" is no dependency to exclude; did you mean "blog"?', installed('blog'), ['blgo']],
+  ])('%s', async (message, files, exclude?) => {
+    const root = await folderOf({ 'package.json': { dependencies: needing('blog') }, ...files })
+    await expect(discoverPackages(root, { exclude })).rejects.toThrow(message)
+  })
+})
