@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises'
 import { serve, type Server } from '@tenon/adapter-node'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import { type LogNote, withAccessLog } from './access-log.ts'
@@ -63,4 +64,6 @@ export async function runServer(
   const closed = closeOnSignal(server)
   print(`${title} at ${server.url}`)
   await closed
+  // Responses that were cut off get their line in the log when their sockets report closing.
+  await sleep(10)
 }

@@ -71,6 +71,19 @@ describe('a large file', () => {
   })
 })
 
+test('a reading that outlasts its period is not repeated', async () => {
+  const aSecondLater = stopClock()
+  const later = vi.spyOn(Date, 'now').mockReturnValue(Date.now() + 60_000)
+  const server = staticServer({ root: folderOf({ file: 'content' }) })
+  const slow = server.handle(createRequest('/file'))
+  aSecondLater()
+  const [first, second] = await Promise.all(
+    [slow, server.handle(createRequest('/file'))].map(async (one) => one),
+  )
+  later.mockRestore()
+  expect(second.body).toBe(first.body)
+})
+
 test('a map that comes, changes, breaks and goes shows within a second', async () => {
   const aSecondLater = stopClock()
   const onError = vi.fn()

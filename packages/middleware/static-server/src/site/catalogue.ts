@@ -49,7 +49,7 @@ export class Catalogue {
   readonly #entries: LRUCache<Key, Entry>
   /** This period's misses, apart from the entries so that a scan cannot push files out. */
   #misses = new Set<Key>()
-  #underWay = new Map<Key, Promise<Entry | undefined>>()
+  readonly #underWay = new Map<Key, { period: Period; result: Promise<Entry | undefined> }>()
   #period: Period = { endsAt: -1 }
   #site: Site
 
@@ -75,13 +75,17 @@ export class Catalogue {
     if (known?.period === this.#period) return known
     if (this.#misses.has(key)) return undefined
 
-    const underWay = this.#underWay
-    let search = underWay.get(key)
-    if (search === undefined) {
-      search = this.#search(key, known, request).finally(() => underWay.delete(key))
-      underWay.set(key, search)
-    }
-    return search
+    const again = (): Awaitable<Entry | undefined> => this.find(key, request)
+    const underWay = this.#underWay.get(key)
+    // One from an earlier period is out of date, but what it reads need not be read twice.
+    if (underWay?.period === this.#period) return underWay.result
+    if (underWay !== undefined) return underWay.result.then(again, again)
+
+    const result = this.#search(key, known)
+      .finally(() => this.#underWay.delete(key))
+      .then((found) => (found === 'root-swapped' ? again() : found))
+    this.#underWay.set(key, { period: this.#period, result })
+    return result
   }
 
   /** Says that the disk has changed, so that nothing more is answered from what was seen before. */
@@ -95,29 +99,24 @@ export class Catalogue {
     this.#site = readSite(before.layout, before)
     this.#period = { endsAt }
     this.#misses = new Set()
-    this.#underWay = new Map()
     const { mapError } = this.#site
     if (mapError && mapError.message !== before.mapError?.message)
       this.#onMapError(mapError, request)
   }
 
-  async #search(
-    key: Key,
-    known: Entry | undefined,
-    request: RequestInterface,
-  ): Promise<Entry | undefined> {
+  async #search(key: Key, known: Entry | undefined): Promise<Entry | undefined | 'root-swapped'> {
     const [site, period, misses] = [this.#site, this.#period, this.#misses]
     for (const candidate of candidatesOf(site, key)) {
       const resource = await this.#load(site, candidate, known?.resource)
       if (resource === undefined) continue
       const entry = { resource, period, slash: candidate.slash, fileUrl: candidate.fileUrl }
-      if (period === this.#period) this.#entries.set(key, entry)
+      this.#entries.set(key, entry)
       return entry
     }
     // A deploy that swaps the root's link may remove the old release at once.
     if ((await realpath(site.layout.root).catch(() => site.root)) !== site.root) {
       period.endsAt = -1
-      return this.find(key, request)
+      return 'root-swapped'
     }
     this.#entries.delete(key)
     if (misses.size < maxRememberedMisses) misses.add(key)
