@@ -84,6 +84,20 @@ test('a reading that outlasts its period is not repeated', async () => {
   expect(second.body).toBe(first.body)
 })
 
+test('a sibling that stays while its original changes is not sent until it is made again', async () => {
+  const aSecondLater = stopClock()
+  const { root, see } = await serveSite({ 'a.js': 'old', 'a.js.gz': 'old, packed' })
+  const look = () => {
+    aSecondLater()
+    return see('/a.js', { 'accept-encoding': 'gzip' })
+  }
+  expect(await look()).toBe('old, packed')
+  write(root, { 'a.js': 'new' })
+  expect([await look(), await look()]).toEqual(['new', 'new'])
+  write(root, { 'a.js.gz': 'new, packed' })
+  expect(await look()).toBe('new, packed')
+})
+
 test('a map that comes, changes, breaks and goes shows within a second', async () => {
   const aSecondLater = stopClock()
   const onError = vi.fn()

@@ -21,12 +21,19 @@ export function withoutSiblingEnding(path: string): string {
 /** A file and its precompressed siblings. */
 export class Resource {
   readonly identity: Representation
+  /** The hashes of siblings that were made from an earlier version of the file. */
+  readonly leftovers: readonly string[]
   readonly #byEncoding: ReadonlyMap<string, Representation>
   // Nearly all browsers send the same header, so the last choice is nearly always the next.
   #lastHeader: string | null = null
   #lastChoice: Representation
 
-  constructor(identity: Representation, siblings: readonly Representation[]) {
+  constructor(
+    identity: Representation,
+    siblings: readonly Representation[],
+    leftovers: readonly string[],
+  ) {
+    this.leftovers = leftovers
     this.identity = this.#lastChoice = identity
     const all = [...siblings, identity]
     this.#byEncoding = new Map(all.map((one) => [one.presentation.encoding, one]))
@@ -75,16 +82,24 @@ export async function loadResource(
       const version = real
         ? await readVersion(real, settings, before?.versionIn(encoding))
         : undefined
-      // One that is older than the original was made from an earlier version of it.
-      const current = version !== undefined && version.writtenAt >= original.writtenAt - dateSlackMs
-      return current ? [{ encoding, version }] : []
+      return version === undefined ? [] : [{ encoding, version }]
     }),
   )
-  const siblings = found.flat()
+  const hasChanged = original.hash !== before?.identity.version.hash
+  const leftovers = found
+    .flat()
+    .filter(
+      ({ encoding, version: { hash, writtenAt } }) =>
+        writtenAt < original.writtenAt - dateSlackMs ||
+        (hasChanged && hash === before?.versionIn(encoding)?.hash) ||
+        (writtenAt <= original.writtenAt && before?.leftovers.includes(hash)),
+    )
+  const siblings = found.flat().filter((sibling) => !leftovers.includes(sibling))
   const contentType = withCharset(type, original.charset)
   const shared = { contentType, cacheControl, varies: siblings.length > 0 }
   return new Resource(
     represent(original, { ...shared, encoding: 'identity' }),
     siblings.map(({ encoding, version }) => represent(version, { ...shared, encoding })),
+    leftovers.map(({ version }) => version.hash),
   )
 }
