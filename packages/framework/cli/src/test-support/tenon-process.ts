@@ -33,7 +33,7 @@ export function startTenon(args, { cwd = tmpdir(), env = {} } = {}) {
     child,
     output,
     exited: once(child, 'close').then(([code]) => ({ code, ...output })),
-    async address() {
+    address: async () => {
       const printed = / at (http:\S+)\n/
       await expect.poll(() => output.stdout + output.stderr).toMatch(printed)
       return printed.exec(output.stdout)![1]!
