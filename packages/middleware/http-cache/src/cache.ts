@@ -1,0 +1,47 @@
+import { andThen, isBodySource } from '@tenon/message'
+import type { CacheEntry } from '@tenon/store-interface'
+import type { Exchange } from './exchange.ts'
+import { Flights } from './flights.ts'
+import { type Guarded, GuardedStore, storeFailed } from './guarded-store.ts'
+import type { Settings } from './options.ts'
+import { mayShare } from './reuse.ts'
+import { Stored } from './stored.ts'
+import { UnsharedUrls } from './unshared-urls.ts'
+
+/** What all requests through one `httpCache` share. */
+export class Cache {
+  readonly settings: Settings
+  readonly store: GuardedStore
+  readonly flights = new Flights()
+  readonly unshared = new UnsharedUrls()
+  /** A store in memory gives the same entry each time, so its headers are read only once. */
+  readonly #known = new WeakMap<CacheEntry, Stored>()
+
+  constructor(settings: Settings) {
+    this.settings = settings
+    this.store = new GuardedStore(settings)
+  }
+
+  /** The stored response that this request may see, fresh or not. */
+  lookup(exchange: Exchange): Guarded<Stored | undefined> {
+    return andThen(this.store.lookup(exchange.keyed), (entry) => {
+      if (entry === undefined || entry === storeFailed) return entry
+      const stored = this.#known.get(entry) ?? this.#study(entry)
+      if (mayShare(stored.policy, exchange.demands, this.settings)) return stored
+      stored.drop()
+      return undefined
+    })
+  }
+
+  /** {@link lookup} for a request that goes inward if the store fails. */
+  async lookupAgain(exchange: Exchange): Promise<Stored | undefined> {
+    const stored = await this.lookup(exchange)
+    return stored === storeFailed ? undefined : stored
+  }
+
+  #study(entry: CacheEntry): Stored {
+    const stored = new Stored(entry, this.settings)
+    if (!isBodySource(entry.response.body)) this.#known.set(entry, stored)
+    return stored
+  }
+}

@@ -1,0 +1,71 @@
+import { bodySize, flatHeaders } from '@tenon/message'
+import type { RequestInterface } from '@tenon/message-interface'
+import { type Directives, parseDirectives, parseSeconds } from './directives.ts'
+
+/** What a request's `Cache-Control` asks for. Durations are in seconds. */
+export interface RequestDirectives {
+  readonly noCache: boolean
+  readonly noStore: boolean
+  readonly onlyIfCached: boolean
+  readonly maxAge: number | undefined
+  readonly minFresh: number | undefined
+  readonly maxStale: number | undefined
+  readonly staleIfError: number | undefined
+}
+
+/** All that the cache needs to know of a request's headers. */
+export interface Demands {
+  directives: RequestDirectives
+  cookie: boolean
+  authorization: boolean
+  /** Whether it has `If-None-Match` or `If-Modified-Since`. */
+  conditional: boolean
+  range: boolean
+  /** Whether only the origin can answer: it has a body, `If-Match` or `If-Unmodified-Since`. */
+  forOrigin: boolean
+}
+
+function readDirectives(directives: Directives): RequestDirectives {
+  const maxStale = directives.get('max-stale')
+  return {
+    noCache: directives.has('no-cache'),
+    noStore: directives.has('no-store'),
+    onlyIfCached: directives.has('only-if-cached'),
+    maxAge: parseSeconds(directives.get('max-age')),
+    minFresh: parseSeconds(directives.get('min-fresh')),
+    maxStale: maxStale === '' ? Infinity : parseSeconds(maxStale),
+    staleIfError: parseSeconds(directives.get('stale-if-error')),
+  }
+}
+
+const noDirectives = /* @__PURE__ */ readDirectives(new Map())
+
+/** One pass over the headers, since this runs for every hit. */
+export function readDemands(
+  { headers, body }: RequestInterface,
+  ignoreDirectives: boolean,
+): Demands {
+  const demands: Demands = {
+    directives: noDirectives,
+    cookie: false,
+    authorization: false,
+    conditional: false,
+    range: false,
+    forOrigin: body !== null && bodySize(body) !== 0,
+  }
+  const lines = flatHeaders(headers)
+  let directed = false
+  for (let index = 0; index < lines.length; index += 2) {
+    const name = lines[index]
+    if (name === 'cookie') demands.cookie = true
+    else if (name === 'authorization') demands.authorization = true
+    else if (name === 'range') demands.range = true
+    else if (name === 'if-none-match' || name === 'if-modified-since') demands.conditional = true
+    else if (name === 'if-match' || name === 'if-unmodified-since') demands.forOrigin = true
+    else if (name === 'cache-control') directed = true
+  }
+  if (directed && !ignoreDirectives) {
+    demands.directives = readDirectives(parseDirectives(headers.get('cache-control')))
+  }
+  return demands
+}

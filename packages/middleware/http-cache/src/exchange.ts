@@ -1,0 +1,41 @@
+import { logError } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import { loggerKey, mountKey, originalUrl } from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type { Demands } from './demands.ts'
+import type { Settings } from './options.ts'
+
+/** One request on its way through the cache. */
+export interface Exchange {
+  readonly request: RequestInterface
+  /** The request as the store sees it. Locks belong to this object. */
+  readonly keyed: RequestInterface
+  readonly demands: Demands
+  readonly next: HandlerInterface
+}
+
+/** The request under its whole URL, so that no store needs to know of mounts. */
+export function withWholeUrl(request: RequestInterface): RequestInterface {
+  if (request.attribute(mountKey) === undefined) return request
+  return request.withUrl(originalUrl(request)).withoutAttribute(mountKey)
+}
+
+/** Adds this cache's member to `Cache-Status` (RFC 9211), after those of caches further in. */
+export function withCacheStatus(
+  response: ResponseInterface,
+  { name }: Settings,
+  parameters: string,
+): ResponseInterface {
+  return response.withAddedHeader('cache-status', `${name}; ${parameters}`)
+}
+
+/** Logs a failure that the client does not see. */
+export function report(
+  { logger }: Settings,
+  request: RequestInterface,
+  message: string,
+  error: unknown,
+): void {
+  const { method, path } = request
+  logError(request.attribute(loggerKey) ?? logger, message, { method, path, error })
+}

@@ -1,0 +1,124 @@
+import { normalizeUrl, varyValues } from '@tenon/http-cache-store'
+import type { RequestInterface } from '@tenon/message-interface'
+import type { Failure } from './reuse.ts'
+
+/** `done` tells a waiter to look in the store, which may or may not have something for it. */
+export type Outcome = 'done' | Failure
+
+/** The calls inward that are under way for one URL. */
+interface Traffic {
+  readonly flights: Set<Flight>
+  /** Those that others may wait for, by variant. */
+  readonly joinable: Map<string, Flight>
+  /** The header names that the URL's responses are known to vary on. */
+  vary: readonly string[]
+}
+
+/** A purge concerns both schemes. */
+const withoutScheme = (url: string): string => normalizeUrl(url).replace(/^https?/, '')
+
+function variantName(request: RequestInterface, vary: readonly string[]): string {
+  return `${request.url.slice(0, 5)}\n${varyValues(vary, request.headers)}`
+}
+
+/**
+ * One call inward, until its response is stored or known not to be. Waiters learn only that it has
+ * ended, and then ask the store: so they get nothing that the store would not give them, and no
+ * stream passes between requests, which Workers forbid.
+ */
+export class Flight {
+  /** Whether the URL was invalidated or purged meanwhile, so that the response may be out of date. */
+  outdated = false
+  /** Whether it holds the store's lock, or is about to. */
+  locking = false
+  readonly #request: RequestInterface
+  readonly #traffic: Traffic
+  readonly #onIdle: () => void
+  readonly #waiters = new Set<(outcome: Outcome) => void>()
+  #name: string | undefined
+
+  constructor(request: RequestInterface, traffic: Traffic, onIdle: () => void) {
+    this.#request = request
+    this.#traffic = traffic
+    this.#onIdle = onIdle
+    traffic.flights.add(this)
+  }
+
+  get awaited(): boolean {
+    return this.#waiters.size > 0
+  }
+
+  get vary(): readonly string[] {
+    return this.#traffic.vary
+  }
+
+  /** Whether another flight of this process has the store's lock, which covers all variants. */
+  get lockedNearby(): boolean {
+    return [...this.#traffic.joinable.values()].some((other) => other !== this && other.locking)
+  }
+
+  /** Lets requests for the same variant wait for this flight, unless they have one to wait for. */
+  invite(vary: readonly string[] = this.vary): void {
+    const { flights, joinable } = this.#traffic
+    if (!flights.has(this)) return
+    this.#traffic.vary = vary
+    const name = variantName(this.#request, vary)
+    if (joinable.has(name)) return
+    this.#withdraw()
+    joinable.set((this.#name = name), this)
+  }
+
+  /** Gives `undefined` if the time runs out or the signal aborts. */
+  wait(timeoutMs: number, signal: AbortSignal): Promise<Outcome | undefined> {
+    return new Promise((resolve) => {
+      const wake = (outcome?: Outcome): void => {
+        clearTimeout(timer)
+        signal.removeEventListener('abort', leave)
+        this.#waiters.delete(wake)
+        resolve(outcome)
+      }
+      const leave = (): void => wake()
+      const timer = setTimeout(() => {
+        // It may never end: a Worker can be stopped in the middle of a request.
+        this.#withdraw()
+        wake()
+      }, timeoutMs)
+      signal.addEventListener('abort', leave)
+      this.#waiters.add(wake)
+    })
+  }
+
+  end(outcome: Outcome): void {
+    this.#withdraw()
+    const { flights } = this.#traffic
+    if (flights.delete(this) && flights.size === 0) this.#onIdle()
+    for (const wake of this.#waiters) wake(outcome)
+  }
+
+  #withdraw(): void {
+    if (this.#name !== undefined) this.#traffic.joinable.delete(this.#name)
+    this.#name = undefined
+  }
+}
+
+/** The calls inward that this process has under way. */
+export class Flights {
+  readonly #byUrl = new Map<string, Traffic>()
+
+  /** The flight that may bring this request its answer. `vary` is what the caller knows, if anything. */
+  find(request: RequestInterface, vary: readonly string[] | undefined): Flight | undefined {
+    const traffic = this.#byUrl.get(withoutScheme(request.url))
+    return traffic?.joinable.get(variantName(request, vary ?? traffic.vary))
+  }
+
+  begin(request: RequestInterface): Flight {
+    const url = withoutScheme(request.url)
+    const traffic = this.#byUrl.get(url) ?? { flights: new Set(), joinable: new Map(), vary: [] }
+    this.#byUrl.set(url, traffic)
+    return new Flight(request, traffic, () => this.#byUrl.delete(url))
+  }
+
+  outdate(url: string): void {
+    for (const flight of this.#byUrl.get(withoutScheme(url))?.flights ?? []) flight.outdated = true
+  }
+}

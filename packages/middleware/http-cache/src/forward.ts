@@ -1,0 +1,154 @@
+import { findHttpError, HttpError, isDisconnect } from '@tenon/errors'
+import { cancelBody, expectResponse } from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type { CacheTiming } from '@tenon/store-interface'
+import type { Cache } from './cache.ts'
+import { type Exchange, report, withCacheStatus } from './exchange.ts'
+import type { InwardCall } from './inward-call.ts'
+import { notModified } from './partial.ts'
+import { readPolicy } from './policy.ts'
+import { keepPrivate } from './privacy.ts'
+import { type Stored, tailor } from './stored.ts'
+import { askingAbout, describesSame, freshen, withDate, withoutConditions } from './validation.ts'
+
+/** The statuses that RFC 5861 calls errors. */
+const errorStatuses = new Set([500, 502, 503, 504])
+
+/** Why a request goes inward, in the words of `Cache-Status`. */
+export function forwardReason(exchange: Exchange, stored: Stored | undefined): string {
+  if (stored === undefined) return 'fwd=miss'
+  return stored.judge(exchange) === 'request' ? 'fwd=request' : 'fwd=stale'
+}
+
+/** A request that the store could not answer: the call inward, and what becomes of its response. */
+class Forwarding {
+  readonly #cache: Cache
+  readonly #exchange: Exchange
+  readonly #call: InwardCall
+  readonly #stored: Stored | undefined
+  readonly #reason: string
+
+  constructor(cache: Cache, exchange: Exchange, call: InwardCall, stored: Stored | undefined) {
+    this.#cache = cache
+    this.#exchange = exchange
+    this.#call = call
+    this.#stored = stored
+    this.#reason = forwardReason(exchange, stored)
+  }
+
+  async run(): Promise<ResponseInterface> {
+    const { request, next } = this.#exchange
+    const stored = this.#stored
+    const question = this.#question()
+    const requestTime = Date.now()
+    let response: ResponseInterface
+    try {
+      response = expectResponse(await next.handle(this.#call.detach(question)), 'A handler')
+    } catch (error) {
+      return this.#recover(error)
+    }
+    const timing = { requestTime, responseTime: Date.now() }
+    const { status } = response
+    const parameters = `${this.#reason}; fwd-status=${status}`
+
+    if (errorStatuses.has(status) && stored?.mayStandIn(this.#exchange, 'error')) {
+      cancelBody(response.body)
+      this.#call.end('error')
+      return stored.answer(this.#exchange, `${parameters}; detail=stale-if-error`)
+    }
+    const confirmed =
+      stored?.policy.canRevalidate &&
+      (status === 304 || (request.method === 'HEAD' && describesSame(response, stored.response)))
+    if (!confirmed) {
+      stored?.drop()
+      return this.#deliver(response, timing, parameters, question === request ? 'as-asked' : 'new')
+    }
+    cancelBody(response.body)
+    const renewed = freshen(stored.response, response, timing.responseTime)
+    return this.#deliver(renewed, timing, parameters, 'renewed')
+  }
+
+  /** A leader leaves out its client's conditions: a 304 would bring nothing to store or to share. */
+  #question(): RequestInterface {
+    const { request, demands } = this.#exchange
+    if (this.#stored?.policy.canRevalidate) return askingAbout(request, this.#stored.response)
+    return demands.conditional && this.#call.role !== 'lone' ? withoutConditions(request) : request
+  }
+
+  async #deliver(
+    received: ResponseInterface,
+    timing: CacheTiming,
+    parameters: string,
+    kind: 'as-asked' | 'new' | 'renewed',
+  ): Promise<ResponseInterface> {
+    const { settings } = this.#cache
+    const exchange = this.#exchange
+    const { request, demands } = exchange
+    const policy = readPolicy(received, timing, settings)
+    const whole = kind === 'renewed' || request.method === 'GET'
+    const storing = whole && this.#call.accepts(received, policy)
+
+    let response = received
+    if (storing) response = this.#call.store(withDate(received, timing.responseTime), policy, timing)
+    else await this.#giveUp(received.status, whole)
+
+    if (kind === 'renewed') response = tailor(exchange, response, policy)
+    else if (kind === 'new' && demands.conditional) {
+      // The origin's own date says when the response was made, and not when its content changed.
+      const { etag, lastModified } = policy.validators
+      const dated = received.headers.has('last-modified') ? lastModified : undefined
+      response = notModified(request, response, { etag, lastModified: dated }) ?? response
+    }
+    response = keepPrivate(response, policy, demands, settings)
+    return withCacheStatus(response, settings, storing ? `${parameters}; stored` : parameters)
+  }
+
+  /** Ends a call whose answer is not stored. `whole` tells whether it is what a plain GET gets. */
+  async #giveUp(status: number, whole: boolean): Promise<void> {
+    const { store, unshared } = this.#cache
+    const { keyed, demands } = this.#exchange
+    if (status >= 500) return this.#call.end(errorStatuses.has(status) ? 'error' : 'done')
+    if (this.#call.untypical) return this.#call.end('done')
+    if (whole && !demands.range && status !== 304) unshared.add(this.#exchange)
+    // The origin has replaced what is stored, unless this answer is for one user only.
+    const personal = demands.cookie || demands.authorization
+    if (this.#stored?.invalidated === false && !personal) await store.invalidate(keyed)
+    this.#call.end('done')
+  }
+
+  async #recover(error: unknown): Promise<ResponseInterface> {
+    const { request } = this.#exchange
+    const stored = this.#stored
+    const status = findHttpError(error)?.status ?? 500
+    const left = this.#call.role !== 'background' && isDisconnect(error, request.context.signal)
+    if (status < 500) await this.#giveUp(status, request.method === 'GET')
+    else this.#call.end(left ? 'done' : 'unreachable')
+    if (status < 500 || left || stored === undefined) throw error
+
+    if (stored.mayStandIn(this.#exchange, 'unreachable')) {
+      report(this.#cache.settings, request, '{method} {path} failed, so the cached copy stays in use', error)
+      return stored.answer(this.#exchange, `${this.#reason}; detail=unreachable`)
+    }
+    // RFC 9111, section 5.2.2.2.
+    if (status !== 502 || stored.policy.staleness === 'allowed') throw error
+    throw new HttpError(504, 'The origin cannot be reached to revalidate the page', undefined, {
+      cause: error,
+    })
+  }
+}
+
+/** Asks the next handler, about `stored` if there is one. It ends the call and uses or drops `stored`. */
+export async function forward(
+  cache: Cache,
+  exchange: Exchange,
+  call: InwardCall,
+  stored: Stored | undefined,
+): Promise<ResponseInterface> {
+  try {
+    return await new Forwarding(cache, exchange, call, stored).run()
+  } catch (error) {
+    stored?.drop()
+    call.end('done')
+    throw error
+  }
+}

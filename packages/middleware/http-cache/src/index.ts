@@ -1,0 +1,2 @@
+export { type HttpCache, httpCache } from './http-cache.ts'
+export type { HttpCacheOptions } from './options.ts'

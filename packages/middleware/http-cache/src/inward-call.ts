@@ -1,0 +1,156 @@
+import { varyNames } from '@tenon/http-cache-store'
+import {
+  bodySize,
+  createResponse,
+  endToEndHeaders,
+  isBodySource,
+  isPromise,
+} from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type { CacheTiming } from '@tenon/store-interface'
+import type { Cache } from './cache.ts'
+import type { Exchange } from './exchange.ts'
+import type { Flight, Outcome } from './flights.ts'
+import { Lifeline } from './lifeline.ts'
+import type { Policy } from './policy.ts'
+import { isMeantForSharing, isWorthStoring, mayShare, servesWaiters } from './reuse.ts'
+import { tee } from './tee.ts'
+
+/** A leader is waited for, a background call has no client, and a lone call is neither. */
+export type Role = 'lone' | 'leader' | 'background'
+
+/**
+ * An escaped letter, digit, `-`, `.` or `_`. Such a URL has the key of its plain spelling, yet many
+ * origins answer it otherwise: stored, their 404 for `/%61bout` would replace `/about` for everyone.
+ */
+const needlessEscape = /%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/i
+
+function statedSize({ body, headers }: ResponseInterface): number | undefined {
+  const header = headers.get('content-length') ?? ''
+  return bodySize(body) ?? (/^\d+$/.test(header) ? Number(header) : undefined)
+}
+
+/** What one call inward holds: its flight, its signal, perhaps the store's lock. `end` lets go of all. */
+export class InwardCall {
+  readonly role: Role
+  readonly flight: Flight
+  /** Settles once the call has let go. */
+  readonly ended: Promise<void>
+  readonly #cache: Cache
+  readonly #exchange: Exchange
+  #lifeline: Lifeline | undefined
+  #onEnded: ((unlocked: Promise<void> | undefined) => void) | undefined
+  #locked = false
+
+  constructor(cache: Cache, exchange: Exchange, role: Role) {
+    this.role = role
+    this.flight = cache.flights.begin(exchange.keyed)
+    this.ended = new Promise((resolve) => (this.#onEnded = resolve))
+    this.#cache = cache
+    this.#exchange = exchange
+  }
+
+  /** Whether its answer may differ from what the URL gives now, so that nothing follows from it. */
+  get untypical(): boolean {
+    const { keyed, request } = this.#exchange
+    const { signal } = this.#lifeline ?? request.context
+    return this.flight.outdated || signal.aborted || needlessEscape.test(keyed.url)
+  }
+
+  /** Says whether the call may go ahead; `false` means that another process has the lock. */
+  async lock(): Promise<boolean> {
+    if (this.flight.lockedNearby) return true
+    this.flight.locking = true
+    const taken = await this.#cache.store.lock(this.#exchange.keyed)
+    this.#locked = taken === true
+    return taken !== false
+  }
+
+  /** The request, with a signal that does not depend on one client if others depend on the call. */
+  detach(request: RequestInterface): RequestInterface {
+    return this.role === 'lone' ? request : request.withContext({ signal: this.#watch().signal })
+  }
+
+  /** Whether a response may go into the store. */
+  accepts(response: ResponseInterface, policy: Policy): boolean {
+    const { settings } = this.#cache
+    const { demands } = this.#exchange
+    return (
+      isWorthStoring(policy) &&
+      mayShare(policy, demands, settings) &&
+      (!response.headers.has('set-cookie') || isMeantForSharing(policy)) &&
+      varyNames(response.headers) !== undefined &&
+      (statedSize(response) ?? 0) <= settings.entryLimit &&
+      !this.untypical
+    )
+  }
+
+  /** Stores a response while its copy, which this returns, goes to the client. Then ends the call. */
+  store(response: ResponseInterface, policy: Policy, timing: CacheTiming): ResponseInterface {
+    const { settings, unshared } = this.#cache
+    if (servesWaiters(policy, this.#exchange.demands)) unshared.delete(this.#exchange)
+    else unshared.add(this.#exchange)
+    this.flight.invite(varyNames(response.headers))
+
+    const { body, status } = response
+    const copies = isBodySource(body)
+      ? tee(body, {
+          size: statedSize(response),
+          limit: settings.entryLimit,
+          signal: this.#watch().signal,
+          onClientGone: () => this.#watch().limit(),
+        })
+      : undefined
+    const supplied = copies?.result.then((result) => {
+      if (result === 'too-large') unshared.add(this.#exchange)
+      return result === 'whole' || result === 'refused'
+    })
+    const headers = [...endToEndHeaders(response.headers)].filter(
+      ([name]) => !policy.withheld.includes(name),
+    )
+    const copy = createResponse(copies?.forStore ?? body, { status, headers })
+    this.#exchange.request.context.waitUntil(this.#write(copy, timing, supplied))
+    return copies ? response.withBody(copies.forClient) : response
+  }
+
+  /** Only the first call counts. */
+  end(outcome: Outcome): void {
+    const onEnded = this.#onEnded
+    if (onEnded === undefined) return
+    this.#onEnded = undefined
+    this.#lifeline?.release()
+    const unlocked = this.#locked && this.#cache.store.unlock(this.#exchange.keyed)
+    // A waiter that goes on to lead should find the lock free.
+    if (isPromise(unlocked)) return onEnded(unlocked.then(() => this.flight.end(outcome)))
+    this.flight.end(outcome)
+    onEnded(undefined)
+  }
+
+  async #write(
+    response: ResponseInterface,
+    timing: CacheTiming,
+    supplied: Promise<boolean> | undefined,
+  ): Promise<void> {
+    const { store, unshared } = this.#cache
+    const { keyed } = this.#exchange
+    try {
+      const written = await store.write(keyed, response, timing, supplied)
+      if (written && this.flight.outdated) await store.purge(keyed)
+      if (!written && (await supplied) !== false) unshared.add(this.#exchange)
+    } finally {
+      this.end('done')
+    }
+  }
+
+  #watch(): Lifeline {
+    if (this.#lifeline !== undefined) return this.#lifeline
+    const { context } = this.#exchange.request
+    const client = this.role === 'background' ? undefined : context.signal
+    const isAwaited = this.role === 'lone' ? undefined : () => this.flight.awaited
+    this.#lifeline = new Lifeline(client, this.#cache.settings.backgroundTimeoutMs, isAwaited)
+    // A handler that ignores its signal must not keep the lock.
+    this.#lifeline.signal.addEventListener('abort', () => this.end('done'))
+    context.waitUntil(this.ended)
+    return this.#lifeline
+  }
+}

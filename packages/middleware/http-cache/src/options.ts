@@ -1,0 +1,82 @@
+import { checkOptions } from '@tenon/errors'
+import { memoryStore } from '@tenon/http-cache-store'
+import type { LoggerInterface } from '@tenon/logger-interface'
+import { createHeaders } from '@tenon/message'
+import type { Store } from '@tenon/store-interface'
+
+/** Options of `httpCache`. */
+export interface HttpCacheOptions {
+  /** Where responses are kept. Default: a new `memoryStore()`. */
+  readonly store?: Store | undefined
+  /** What `Cache-Status` calls this cache. Default `tenon`. */
+  readonly name?: string | undefined
+  /** The largest body to store, in bytes. Default 8 MiB. */
+  readonly entryLimit?: number | undefined
+  /**
+   * Makes the answer to a request with cookies private unless it is marked `public`. Such a request
+   * then also gets only `public` responses from the store. Default `false`.
+   */
+  readonly privateWithCookies?: boolean | undefined
+  /** Ignores a request's `Cache-Control`, so that no client can force a call inward. Default `false`. */
+  readonly ignoreRequestDirectives?: boolean | undefined
+  /** Headers that take the place of `Cache-Control`, best first. Default `['CDN-Cache-Control']`. */
+  readonly targetedHeaders?: readonly string[] | undefined
+  /** The longest lifetime, in seconds, to guess from `Last-Modified`. 0 guesses none. Default 86,400. */
+  readonly maxHeuristicAge?: number | undefined
+  /** For how many seconds a stale response stands in when no answer can be had. Default 86,400. */
+  readonly staleIfUnreachable?: number | undefined
+  /** How long a request waits for another's answer before it asks for itself. Default 10,000. */
+  readonly waitTimeoutMs?: number | undefined
+  /** How long a call inward may go on when it serves only the store. Default 30,000. */
+  readonly backgroundTimeoutMs?: number | undefined
+  /** How long a call of the store may take before it counts as failed. Default 5,000. */
+  readonly storeTimeoutMs?: number | undefined
+  /** Gets the failures that the cache hides, unless the request has a logger. Default: standard error. */
+  readonly logger?: LoggerInterface | undefined
+}
+
+type Defaulted = Omit<HttpCacheOptions, 'logger'>
+
+export type Settings = Pick<HttpCacheOptions, 'logger'> & {
+  readonly [Name in keyof Defaulted]-?: NonNullable<Defaulted[Name]>
+}
+
+/** Timers fire at once above the maximum. */
+const duration = { min: 1, max: 2 ** 31 - 1, integer: true }
+
+export function createSettings(options: HttpCacheOptions): Settings {
+  checkOptions('httpCache', options, {
+    store: { methods: ['lookup', 'write', 'invalidate', 'purge', 'lock', 'unlock', 'isLocked'] },
+    name: 'string',
+    entryLimit: { min: 0, integer: true },
+    privateWithCookies: 'boolean',
+    ignoreRequestDirectives: 'boolean',
+    targetedHeaders: 'array',
+    maxHeuristicAge: { min: 0 },
+    staleIfUnreachable: { min: 0 },
+    waitTimeoutMs: duration,
+    backgroundTimeoutMs: duration,
+    storeTimeoutMs: duration,
+    logger: { methods: ['error'] },
+  })
+  const { name = 'tenon', targetedHeaders = ['cdn-cache-control'] } = options
+  if (!/^[a-z][\w.-]*$/i.test(name)) {
+    throw new TypeError(`httpCache: "name" must be one word, such as "edge-1"; got "${name}"`)
+  }
+  // Throws now for what is no header name.
+  createHeaders(targetedHeaders.map((header) => [header, ''] as const))
+  return {
+    store: options.store ?? memoryStore(),
+    name,
+    entryLimit: options.entryLimit ?? 8 * 1024 * 1024,
+    privateWithCookies: options.privateWithCookies ?? false,
+    ignoreRequestDirectives: options.ignoreRequestDirectives ?? false,
+    targetedHeaders,
+    maxHeuristicAge: options.maxHeuristicAge ?? 86_400,
+    staleIfUnreachable: options.staleIfUnreachable ?? 86_400,
+    waitTimeoutMs: options.waitTimeoutMs ?? 10_000,
+    backgroundTimeoutMs: options.backgroundTimeoutMs ?? 30_000,
+    storeTimeoutMs: options.storeTimeoutMs ?? 5000,
+    logger: options.logger,
+  }
+}

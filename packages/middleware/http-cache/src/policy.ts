@@ -1,0 +1,135 @@
+import type { HeadersInterface, ResponseInterface } from '@tenon/message-interface'
+import { parseHttpDate, splitList, type Validators } from '@tenon/semantics'
+import type { CacheTiming } from '@tenon/store-interface'
+import {
+  type Directives,
+  maxSeconds,
+  parseDirectives,
+  parseSeconds,
+  targetedDirectives,
+} from './directives.ts'
+import type { Settings } from './options.ts'
+
+/** What a response says about its caching, read once. Durations are in seconds. */
+export interface Policy {
+  /** Whether it may be stored, as far as the response alone decides. */
+  readonly storable: boolean
+  readonly isPublic: boolean
+  /** Whether it may be shared although a request has credentials (RFC 9111, section 3.5). */
+  readonly allowsAuthorization: boolean
+  readonly lifetime: number
+  /** Whether the origin gave the lifetime. If not, it is a guess. */
+  readonly explicit: boolean
+  /** How old it was before the time that it took to arrive. */
+  readonly ageWhenSent: number
+  readonly initialAge: number
+  readonly responseTime: number
+  readonly noCache: boolean
+  /** Whether it is never used stale, only where a `stale-*` directive says so, or as the cache sees fit. */
+  readonly staleness: 'forbidden' | 'if-stated' | 'allowed'
+  readonly staleWhileRevalidate: number
+  readonly staleIfError: number | undefined
+  /** The headers that `private` or `no-cache` names, which are not stored. */
+  readonly withheld: readonly string[]
+  /** What a client's conditions are compared with. */
+  readonly validators: Validators
+  /** Whether it has an `ETag` or a `Last-Modified` to ask the origin about. */
+  readonly canRevalidate: boolean
+}
+
+const heuristicStatuses = new Set([200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501])
+
+/** These answer one request's range or conditions, or one client's conduct (RFC 6585). */
+const neverStored = new Set([206, 304, 412, 416, 428, 429, 431, 511])
+
+/** The statuses that RFC 9110 defines, for `must-understand`. */
+const understood = /^(?:20[0-5]|30[0-378]|40\d|41[0-7]|42[126]|50[0-5])$/
+
+/** Without these the stored response would mean something else. */
+const essential = new Set(['age', 'cache-control', 'content-encoding', 'date', 'vary'])
+
+function statedLifetime(
+  directives: Directives,
+  expires: string | null,
+  date: number,
+): number | undefined {
+  const stated = directives.get('s-maxage') ?? directives.get('max-age')
+  if (stated !== undefined) return parseSeconds(stated) ?? 0
+  if (expires === null) return undefined
+  return Math.max(((parseHttpDate(expires) ?? date) - date) / 1000, 0)
+}
+
+/** The fields that a directive names, or `all` if it restricts the whole response. */
+function scopeOf(argument: string | undefined): string[] | 'all' {
+  const names = splitList(argument?.toLowerCase())
+  const whole = argument !== undefined && names.length === 0
+  return whole || names.some((name) => essential.has(name)) ? 'all' : names
+}
+
+function forbidsStoring(directives: Directives, status: number): boolean {
+  if (neverStored.has(status)) return true
+  if (directives.has('must-understand')) return !understood.test(String(status))
+  return directives.has('no-store')
+}
+
+function stalenessOf(directives: Directives): Policy['staleness'] {
+  if (directives.has('must-revalidate') || directives.has('proxy-revalidate')) return 'forbidden'
+  return directives.has('s-maxage') ? 'if-stated' : 'allowed'
+}
+
+/** RFC 9111, section 4.2.3. `Date` has whole seconds, so it is compared with whole seconds. */
+function agesOf(headers: HeadersInterface, date: number, timing: CacheTiming): [number, number] {
+  const stated = parseSeconds(splitList(headers.get('age'))[0]) ?? 0
+  const apparent = Math.max(Math.floor((timing.responseTime - date) / 1000), 0)
+  const delay = Math.max(timing.responseTime - timing.requestTime, 0) / 1000
+  return [Math.max(apparent, stated), Math.max(apparent, stated + delay)]
+}
+
+export function readPolicy(
+  { status, headers }: ResponseInterface,
+  timing: CacheTiming,
+  settings: Settings,
+): Policy {
+  const general = parseDirectives(headers.get('cache-control'))
+  const targeted = targetedDirectives(headers, settings.targetedHeaders)
+  const directives = targeted ?? general
+  // Whoever marks a page private, such as a session, may not know of a targeted header.
+  const privateScopes = [directives, general].map((each) => scopeOf(each.get('private')))
+  const noCacheScope = scopeOf(directives.get('no-cache'))
+  const noCache = noCacheScope === 'all'
+  const isPublic = directives.has('public')
+
+  const date = parseHttpDate(headers.get('date')) ?? timing.responseTime
+  const lastModified = parseHttpDate(headers.get('last-modified'))
+  const stated = statedLifetime(directives, targeted ? null : headers.get('expires'), date)
+  const mayGuess = isPublic || heuristicStatuses.has(status)
+  const unchangedFor = Math.max(date - (lastModified ?? date), 0) / 1000
+  const [ageWhenSent, initialAge] = agesOf(headers, date, timing)
+  const etag = headers.get('etag')
+
+  return {
+    storable:
+      (stated !== undefined || mayGuess) &&
+      !privateScopes.includes('all') &&
+      !forbidsStoring(directives, status),
+    isPublic,
+    allowsAuthorization:
+      isPublic || directives.has('s-maxage') || directives.has('must-revalidate'),
+    lifetime: stated ?? Math.min(unchangedFor / 10, settings.maxHeuristicAge),
+    explicit: stated !== undefined,
+    ageWhenSent,
+    initialAge,
+    responseTime: timing.responseTime,
+    noCache,
+    staleness: noCache ? 'forbidden' : stalenessOf(directives),
+    staleWhileRevalidate: parseSeconds(directives.get('stale-while-revalidate')) ?? 0,
+    staleIfError: parseSeconds(directives.get('stale-if-error')),
+    withheld: [...privateScopes, noCacheScope].filter((scope) => scope !== 'all').flat(),
+    validators: { etag, lastModified: lastModified ?? date },
+    canRevalidate: etag !== null || lastModified !== undefined,
+  }
+}
+
+export function currentAge({ initialAge, responseTime }: Policy): number {
+  return Math.min(initialAge + Math.max(Date.now() - responseTime, 0) / 1000, maxSeconds)
+}

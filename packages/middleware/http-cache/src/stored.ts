@@ -1,0 +1,71 @@
+import { cancelBody, toHeadResponse } from '@tenon/message'
+import type { ResponseInterface } from '@tenon/message-interface'
+import type { CacheEntry } from '@tenon/store-interface'
+import { type Exchange, withCacheStatus } from './exchange.ts'
+import type { Settings } from './options.ts'
+import { notModified, selectRange } from './partial.ts'
+import { currentAge, type Policy, readPolicy } from './policy.ts'
+import { type Failure, judge, mayStandIn, type Verdict } from './reuse.ts'
+
+function isPlain({ request, demands }: Exchange): boolean {
+  return !demands.conditional && !demands.range && request.method === 'GET'
+}
+
+/** What a request gets of a whole response: all of it, a 304, a range or the headers. */
+export function tailor(
+  { request, demands }: Exchange,
+  whole: ResponseInterface,
+  { validators }: Policy,
+): ResponseInterface {
+  const unchanged = demands.conditional ? notModified(request, whole, validators) : undefined
+  if (unchanged !== undefined) return unchanged
+  if (request.method === 'HEAD') return toHeadResponse(whole)
+  return demands.range ? selectRange(request, whole) : whole
+}
+
+/** An entry of the store, with what has been worked out about it. Its holder answers with it or drops it. */
+export class Stored {
+  readonly response: ResponseInterface
+  readonly invalidated: boolean
+  readonly policy: Policy
+  readonly #settings: Settings
+  /** A hit changes only when its `Age` does, so one object serves a whole second. */
+  #hit: ResponseInterface | undefined
+  #hitAge = -1
+
+  constructor({ response, timing, invalidated }: CacheEntry, settings: Settings) {
+    this.response = response
+    this.invalidated = invalidated
+    this.policy = readPolicy(response, timing, settings)
+    this.#settings = settings
+  }
+
+  judge({ demands }: Exchange, age = currentAge(this.policy)): Verdict {
+    return this.invalidated ? 'stale' : judge(this.policy, demands, age)
+  }
+
+  mayStandIn({ demands }: Exchange, failure: Failure): boolean {
+    const age = currentAge(this.policy)
+    return !this.invalidated && mayStandIn(this.policy, demands, age, failure, this.#settings)
+  }
+
+  hit(exchange: Exchange, age: number): ResponseInterface {
+    if (!isPlain(exchange)) return this.answer(exchange, 'hit', age)
+    if (Math.floor(age) !== this.#hitAge) {
+      this.#hit = this.answer(exchange, 'hit', age)
+      this.#hitAge = Math.floor(age)
+    }
+    return this.#hit!
+  }
+
+  answer(exchange: Exchange, parameters: string, age = currentAge(this.policy)): ResponseInterface {
+    const seconds = Math.floor(age)
+    const aged = this.response.withHeader('age', String(seconds))
+    const status = `${parameters}; ttl=${Math.floor(this.policy.lifetime) - seconds}`
+    return withCacheStatus(tailor(exchange, aged, this.policy), this.#settings, status)
+  }
+
+  drop(): void {
+    cancelBody(this.response.body)
+  }
+}

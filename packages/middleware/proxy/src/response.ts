@@ -1,0 +1,60 @@
+import {
+  createResponse,
+  endToEndHeaders,
+  mountKey,
+  receivedHeaders,
+  toBodySource,
+} from '@tenon/message'
+import type {
+  HeadersInterface,
+  RequestInterface,
+  ResponseInterface,
+} from '@tenon/message-interface'
+import type { Dispatcher } from 'undici'
+
+/** With `responseHeaders: 'raw'` undici gives `[name, value, …]`, which its types do not tell. */
+export const fromRaw = (raw: unknown): HeadersInterface => receivedHeaders(raw as string[])
+
+/** A URL on the origin as the client must ask for it; any other as it is. */
+function publicUrl(value: string, request: RequestInterface, origin: URL): string {
+  const isPath = /^\/(?![/\\])/.test(value)
+  const [, authority = '', rest = ''] = /^((?:https?:)?\/\/[^/?#\\]*)?(.*)$/is.exec(value) ?? []
+  const onOrigin =
+    authority !== '' &&
+    URL.canParse(authority, origin.href) &&
+    new URL(authority, origin).origin === origin.origin
+  const base = origin.pathname.replace(/\/$/, '')
+  const tail = rest.slice(base.length)
+  if (!(isPath || onOrigin) || !rest.startsWith(base) || !/^(?:[/?#]|$)/.test(tail)) return value
+  const mounted = (request.attribute(mountKey)?.basePath ?? '') + tail
+  const path = mounted.startsWith('/') ? mounted : `/${mounted}`
+  // As a path, one that starts with two slashes would name another host.
+  return isPath && !/^\/[/\\]/.test(path) ? path : new URL(request.url).origin + path
+}
+
+export function toResponse(
+  { statusCode: status, headers: raw, body, trailers }: Dispatcher.ResponseData,
+  request: RequestInterface,
+  origin: URL,
+): ResponseInterface {
+  // A failure waits in the stream for its reader. Without a listener it would end the process.
+  body.on('error', () => {})
+  const received = fromRaw(raw)
+  const headers = Array.from(endToEndHeaders(received), ([name, value]): [string, string] => {
+    const isUrl = name === 'location' || name === 'content-location'
+    return [name, isUrl ? publicUrl(value, request, origin) : value]
+  })
+  headers.push(['via', '1.1 tenon'])
+
+  // The body stays unread: undici fails it for a 304 that states a length, which is legal.
+  if (request.method === 'HEAD' || status === 204 || status === 304) {
+    body.resume()
+    return createResponse(null, { status, headers })
+  }
+  const length = received.get('content-length')
+  return createResponse(toBodySource(body, length === null ? undefined : Number(length)), {
+    status,
+    headers,
+    trailers: received.has('trailer') ? () => trailers : undefined,
+  })
+}
