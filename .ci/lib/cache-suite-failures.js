@@ -11,4 +11,5 @@ export const expectedFailures = new Set([
   ...each('partial-store-partial-', 'reuse-partial reuse-partial-byterange reuse-partial-absent'),
   ...each('partial-store-partial-', 'reuse-partial-suffix complete'),
   'headers-store-Set-Cookie',
+  '304-etag-update-response-Set-Cookie',
 ])

@@ -12,4 +12,9 @@ export const commandTable: CommandTable = {
     summary: "List an app's routes, each with its middleware in order",
     load: () => import('./commands/routes.ts'),
   },
+  proxy: {
+    operands: ['ORIGIN'],
+    summary: 'Run a caching reverse proxy in front of a server',
+    load: () => import('./commands/proxy.ts'),
+  },
 }

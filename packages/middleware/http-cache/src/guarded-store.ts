@@ -11,18 +11,37 @@ export type Guarded<T> = Awaitable<T | typeof storeFailed>
 /** A store that is down fails for every request, and one line a second says as much. */
 const reportEveryMs = 1000
 
+/** How long a lookup waits for a write of its URL that has all of its body. */
+const writeWaitMs = 500
+
+const dropEntry = (entry: CacheEntry | undefined): void => cancelBody(entry?.response.body ?? null)
+
+function within<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const expire = (): void => reject(new Error(`The store did not answer within ${timeoutMs} ms`))
+    const timer = setTimeout(expire, timeoutMs)
+    void Promise.resolve(work)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer))
+  })
+}
+
 /** The store, with each failure and timeout logged and turned into `storeFailed`. */
 export class GuardedStore {
   readonly #settings: Settings
+  readonly #writes = new Map<string, Promise<unknown>>()
   readonly #reportedAt = new Map<string, number>()
 
   constructor(settings: Settings) {
     this.#settings = settings
   }
 
+  /** A client has its response before the store does, and its next request should find it there. */
   lookup(request: RequestInterface): Guarded<CacheEntry | undefined> {
-    const dropLate = (entry: CacheEntry | undefined): void => cancelBody(entry?.response.body ?? null)
-    return this.#call('lookup', request, () => this.#settings.store.lookup(request), dropLate)
+    const writing = this.#writes.size === 0 ? undefined : this.#writes.get(request.url)
+    if (writing === undefined) return this.#lookup(request)
+    const lookup = (): Guarded<CacheEntry | undefined> => this.#lookup(request)
+    return within(writeWaitMs, writing).then(lookup, lookup)
   }
 
   /** `supplied` tells, once known, whether the body was whole. Until then the store is not to blame. */
@@ -32,11 +51,20 @@ export class GuardedStore {
     timing: CacheTiming,
     supplied: Promise<boolean> | undefined,
   ): Promise<boolean> {
-    const write = async (): Promise<string> => this.#settings.store.write(request, response, timing)
-    const writing = write()
-    writing.catch((error: unknown) => cancelBody(response.body, error))
+    let writing: Awaitable<string>
+    try {
+      writing = this.#settings.store.write(request, response, timing)
+    } catch (error) {
+      writing = Promise.reject(error)
+    }
+    if (!isPromise(writing)) return true
+    writing.then(undefined, (error: unknown) => cancelBody(response.body, error))
     if (supplied !== undefined && !(await supplied)) return false
-    return (await this.#call('write', request, () => writing)) !== storeFailed
+
+    this.#writes.set(request.url, writing)
+    const result = await this.#call('write', request, () => writing)
+    if (this.#writes.get(request.url) === writing) this.#writes.delete(request.url)
+    return result !== storeFailed
   }
 
   lock(request: RequestInterface): Guarded<boolean> {
@@ -60,6 +88,10 @@ export class GuardedStore {
     return this.#call('purge', request, () => this.#settings.store.purge(request.url))
   }
 
+  #lookup(request: RequestInterface): Guarded<CacheEntry | undefined> {
+    return this.#call('lookup', request, () => this.#settings.store.lookup(request), dropEntry)
+  }
+
   #call<T>(
     member: string,
     request: RequestInterface,
@@ -69,21 +101,13 @@ export class GuardedStore {
     try {
       const result = call()
       if (!isPromise(result)) return result
-      return this.#inTime(result, onLate).catch((error) => this.#fail(member, request, error))
+      return within(this.#settings.storeTimeoutMs, result).catch((error: unknown) => {
+        result.then(onLate, () => {})
+        return this.#fail(member, request, error)
+      })
     } catch (error) {
       return this.#fail(member, request, error)
     }
-  }
-
-  #inTime<T>(work: Promise<T>, onLate: ((result: T) => unknown) | undefined): Promise<T> {
-    const { storeTimeoutMs } = this.#settings
-    return new Promise((resolve, reject) => {
-      const timer = setTimeout(() => {
-        reject(new Error(`The store did not answer within ${storeTimeoutMs} ms`))
-        work.then(onLate, () => {})
-      }, storeTimeoutMs)
-      void Promise.resolve(work).then(resolve, reject).finally(() => clearTimeout(timer))
-    })
   }
 
   #fail(member: string, request: RequestInterface, error: unknown): typeof storeFailed {
