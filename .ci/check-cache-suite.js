@@ -51,7 +51,12 @@ const start = (args, env) =>
 /** @type {(origin: string, flags: string[]) => Promise<Results>} */
 async function runSuite(origin, flags) {
   const base = await start([command, 'proxy', origin, '--port', '0', '--quiet', ...flags])
-  const env = { ...process.env, npm_config_base: base, npm_config_id: '', npm_package_config_id: '' }
+  const env = {
+    ...process.env,
+    npm_config_base: base,
+    npm_config_id: '',
+    npm_package_config_id: '',
+  }
   const options = { cwd: suite, env, timeout: limitMs }
   const run = await promisify(execFile)(process.execPath, ['--no-warnings', 'cli.mjs'], options)
   if (!run.stdout.startsWith('{')) throw new Error(`The suite gave no results:\n${run.stderr}`)
@@ -69,7 +74,9 @@ function judge(title, tests, results) {
     console.log(`${title}: ${ids.filter(passes).length} of ${ids.length} ${kind} tests pass`)
     for (const id of ids.filter((each) => passes(each) === expectedFailures.has(each))) {
       const failure = results[id] === true ? 'a test that it depends on' : String(results[id])
-      console.error(`  ${id} ${passes(id) ? 'passes now; take it off the list' : `fails: ${failure}`}`)
+      console.error(
+        `  ${id} ${passes(id) ? 'passes now; take it off the list' : `fails: ${failure}`}`,
+      )
       process.exitCode = 1
     }
   }
@@ -92,6 +99,8 @@ try {
   judge('In memory', tests, inMemory)
   judge('On disk', tests, onDisk)
 } finally {
-  await Promise.all(servers.filter((child) => child.kill('SIGKILL')).map((child) => once(child, 'close')))
+  await Promise.all(
+    servers.filter((child) => child.kill('SIGKILL')).map((child) => once(child, 'close')),
+  )
   rmSync(folder, { recursive: true, force: true })
 }

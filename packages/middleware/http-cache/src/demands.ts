@@ -1,6 +1,7 @@
 import { bodySize, flatHeaders } from '@tenon/message'
 import type { RequestInterface } from '@tenon/message-interface'
 import { type Directives, parseDirectives, parseSeconds } from './directives.ts'
+import { hasUser } from './identity.ts'
 
 /** What a request's `Cache-Control` asks for. Durations are in seconds. */
 export interface RequestDirectives {
@@ -17,6 +18,7 @@ export interface RequestDirectives {
 export interface Demands {
   directives: RequestDirectives
   cookie: boolean
+  /** Whether it has `Authorization`, or has been authenticated in another way. */
   authorization: boolean
   /** Whether it has `If-None-Match` or `If-Modified-Since`. */
   conditional: boolean
@@ -41,14 +43,12 @@ function readDirectives(directives: Directives): RequestDirectives {
 const noDirectives = /* @__PURE__ */ readDirectives(new Map())
 
 /** One pass over the headers, since this runs for every hit. */
-export function readDemands(
-  { headers, body }: RequestInterface,
-  ignoreDirectives: boolean,
-): Demands {
+export function readDemands(request: RequestInterface, ignoreDirectives: boolean): Demands {
+  const { headers, body } = request
   const demands: Demands = {
     directives: noDirectives,
     cookie: false,
-    authorization: false,
+    authorization: hasUser(request),
     conditional: false,
     range: false,
     forOrigin: body !== null && bodySize(body) !== 0,

@@ -7,7 +7,7 @@ import { type Exchange, report, withCacheStatus } from './exchange.ts'
 import type { InwardCall } from './inward-call.ts'
 import { notModified } from './partial.ts'
 import { readPolicy } from './policy.ts'
-import { keepPrivate } from './privacy.ts'
+import { markIfPrivate } from './privacy.ts'
 import { type Stored, tailor } from './stored.ts'
 import { askingAbout, describesSame, freshen, withDate, withoutConditions } from './validation.ts'
 
@@ -89,7 +89,8 @@ class Forwarding {
     const storing = whole && this.#call.accepts(received, policy)
 
     let response = received
-    if (storing) response = this.#call.store(withDate(received, timing.responseTime), policy, timing)
+    if (storing)
+      response = this.#call.store(withDate(received, timing.responseTime), policy, timing)
     else await this.#giveUp(received.status, whole)
 
     if (kind === 'renewed') response = tailor(exchange, response, policy)
@@ -99,7 +100,7 @@ class Forwarding {
       const dated = received.headers.has('last-modified') ? lastModified : undefined
       response = notModified(request, response, { etag, lastModified: dated }) ?? response
     }
-    response = keepPrivate(response, policy, demands, settings)
+    response = markIfPrivate(response, policy, demands, settings)
     return withCacheStatus(response, settings, storing ? `${parameters}; stored` : parameters)
   }
 
@@ -126,7 +127,12 @@ class Forwarding {
     if (status < 500 || left || stored === undefined) throw error
 
     if (stored.mayStandIn(this.#exchange, 'unreachable')) {
-      report(this.#cache.settings, request, '{method} {path} failed, so the cached copy stays in use', error)
+      report(
+        this.#cache.settings,
+        request,
+        '{method} {path} failed, so the cached copy stays in use',
+        error,
+      )
       return stored.answer(this.#exchange, `${this.#reason}; detail=unreachable`)
     }
     // RFC 9111, section 5.2.2.2.

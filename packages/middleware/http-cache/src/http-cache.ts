@@ -8,7 +8,7 @@ import { type Exchange, withCacheStatus, withWholeUrl } from './exchange.ts'
 import { storeFailed } from './guarded-store.ts'
 import { createSettings, type HttpCacheOptions } from './options.ts'
 import { currentAge, readPolicy } from './policy.ts'
-import { keepPrivate } from './privacy.ts'
+import { markIfPrivate } from './privacy.ts'
 import { refresh } from './refresh.ts'
 import type { Stored } from './stored.ts'
 import { writeThrough } from './unsafe.ts'
@@ -27,13 +27,17 @@ function notCached({ settings }: Cache): ResponseInterface {
   return withCacheStatus(response, settings, 'detail=only-if-cached')
 }
 
-function bypass(cache: Cache, exchange: Exchange, parameters: string): Awaitable<ResponseInterface> {
+function bypass(
+  cache: Cache,
+  exchange: Exchange,
+  parameters: string,
+): Awaitable<ResponseInterface> {
   const { request, demands, next } = exchange
   const { settings } = cache
   if (demands.directives.onlyIfCached) return notCached(cache)
   return andThen(next.handle(request), (response) => {
     const policy = readPolicy(response, { requestTime: 0, responseTime: 0 }, settings)
-    return withCacheStatus(keepPrivate(response, policy, demands, settings), settings, parameters)
+    return withCacheStatus(markIfPrivate(response, policy, demands, settings), settings, parameters)
   })
 }
 
@@ -76,7 +80,8 @@ export function httpCache(options: HttpCacheOptions = {}): HttpCache {
       const exchange = { request, keyed: withWholeUrl(request), demands, next }
       const { method } = request
       if (method !== 'GET' && method !== 'HEAD') return writeThrough(cache, exchange)
-      if (demands.forOrigin || demands.directives.noStore) return bypass(cache, exchange, 'fwd=bypass')
+      if (demands.forOrigin || demands.directives.noStore)
+        return bypass(cache, exchange, 'fwd=bypass')
       return andThen(cache.lookup(exchange), (stored) =>
         stored === storeFailed
           ? bypass(cache, exchange, 'fwd=bypass; detail=store-failed')

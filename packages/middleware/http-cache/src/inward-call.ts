@@ -1,16 +1,11 @@
 import { varyNames } from '@tenon/http-cache-store'
-import {
-  bodySize,
-  createResponse,
-  endToEndHeaders,
-  isBodySource,
-  isPromise,
-} from '@tenon/message'
+import { bodySize, createResponse, endToEndHeaders, isBodySource, isPromise } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { CacheTiming } from '@tenon/store-interface'
 import type { Cache } from './cache.ts'
 import type { Exchange } from './exchange.ts'
 import type { Flight, Outcome } from './flights.ts'
+import { hasUsedSession } from './identity.ts'
 import { Lifeline } from './lifeline.ts'
 import type { Policy } from './policy.ts'
 import { isMeantForSharing, isWorthStoring, mayShare, servesWaiters } from './reuse.ts'
@@ -38,6 +33,8 @@ export class InwardCall {
   readonly ended: Promise<void>
   readonly #cache: Cache
   readonly #exchange: Exchange
+  /** Whether something further out has used the session. If so, the handler's use cannot be told. */
+  readonly #sessionWasUsed: boolean
   #lifeline: Lifeline | undefined
   #onEnded: ((unlocked: Promise<void> | undefined) => void) | undefined
   #locked = false
@@ -48,6 +45,7 @@ export class InwardCall {
     this.ended = new Promise((resolve) => (this.#onEnded = resolve))
     this.#cache = cache
     this.#exchange = exchange
+    this.#sessionWasUsed = hasUsedSession(exchange.request)
   }
 
   /** Whether its answer may differ from what the URL gives now, so that nothing follows from it. */
@@ -74,10 +72,11 @@ export class InwardCall {
   /** Whether a response may go into the store. */
   accepts(response: ResponseInterface, policy: Policy): boolean {
     const { settings } = this.#cache
-    const { demands } = this.#exchange
+    const { demands, request } = this.#exchange
     return (
       isWorthStoring(policy) &&
       mayShare(policy, demands, settings) &&
+      (!hasUsedSession(request) || (this.#sessionWasUsed && policy.isPublic)) &&
       (!response.headers.has('set-cookie') || isMeantForSharing(policy)) &&
       varyNames(response.headers) !== undefined &&
       (statedSize(response) ?? 0) <= settings.entryLimit &&
@@ -101,8 +100,10 @@ export class InwardCall {
           onClientGone: () => this.#watch().limit(),
         })
       : undefined
+    if (copies === undefined) this.#lifeline?.complete()
     const supplied = copies?.result.then((result) => {
-      if (result === 'too-large') unshared.add(this.#exchange)
+      if (result === 'whole') this.#lifeline?.complete()
+      else if (result !== 'failed') unshared.add(this.#exchange)
       return result === 'whole' || result === 'refused'
     })
     const headers = [...endToEndHeaders(response.headers)].filter(

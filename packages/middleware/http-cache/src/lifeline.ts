@@ -10,7 +10,7 @@ export class Lifeline {
   readonly #client: AbortSignal | undefined
   readonly #timeoutMs: number
   readonly #timers: ReturnType<typeof setTimeout>[] = []
-  #released = false
+  #state: 'filling' | 'released' | 'complete' = 'filling'
 
   /** Without `isAwaited`, the call has the client's own signal, and ends with it. */
   constructor(client: AbortSignal | undefined, timeoutMs: number, isAwaited?: () => boolean) {
@@ -18,7 +18,8 @@ export class Lifeline {
     this.#timeoutMs = timeoutMs
     const abort = (): void => this.#controller.abort(client?.reason)
     const onLeave = (): void => {
-      if (this.#released || isAwaited === undefined) return abort()
+      if (this.#state === 'complete') return
+      if (this.#state === 'released' || isAwaited === undefined) return abort()
       this.limit()
       this.#timers.push(setTimeout(() => isAwaited() || abort(), graceMs))
     }
@@ -33,16 +34,26 @@ export class Lifeline {
 
   /** No client needs the call any more, so it has only so long. */
   limit(): void {
-    if (this.#released) return
+    if (this.#state !== 'filling') return
     const message = `No whole response came within backgroundTimeoutMs (${this.#timeoutMs})`
     const abort = (): void => this.#controller.abort(new DOMException(message, 'AbortError'))
     this.#timers.push(setTimeout(abort, this.#timeoutMs))
   }
 
+  /** The whole response has come, so nothing is left to abort. */
+  complete(): void {
+    this.#leave('complete')
+  }
+
   /** The store needs the call no more. */
   release(): void {
-    this.#released = true
-    for (const timer of this.#timers) clearTimeout(timer)
+    if (this.#state !== 'filling') return
+    this.#leave('released')
     if (this.#client?.aborted) this.#controller.abort(this.#client.reason)
+  }
+
+  #leave(state: 'released' | 'complete'): void {
+    this.#state = state
+    for (const timer of this.#timers) clearTimeout(timer)
   }
 }

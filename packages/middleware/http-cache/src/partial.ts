@@ -1,5 +1,10 @@
 import { bodySize, cancelBody, createResponse, isBodySource, toBodySource } from '@tenon/message'
-import type { Body, BodySource, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type {
+  Body,
+  BodySource,
+  RequestInterface,
+  ResponseInterface,
+} from '@tenon/message-interface'
 import {
   type ByteRange,
   evaluatePreconditions,

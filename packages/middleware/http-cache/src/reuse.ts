@@ -36,7 +36,8 @@ export function judge(policy: Policy, demands: Demands, age: number): Verdict {
   const { noCache, maxAge = Infinity, minFresh, maxStale } = demands.directives
   const left = lifetimeFor(policy, demands) - age
   if (policy.noCache) return 'stale'
-  const refused = noCache || age > maxAge || maxAge === 0 || (minFresh !== undefined && left < minFresh)
+  const refused =
+    noCache || age > maxAge || maxAge === 0 || (minFresh !== undefined && left < minFresh)
   if (left > 0) return refused ? 'request' : 'use'
   if (refused || policy.staleness === 'forbidden') return 'stale'
   // A client that states max-age wants nothing stale, unless it also states max-stale.

@@ -2,6 +2,7 @@ import { normalizeUrl } from '@tenon/http-cache-store'
 import type { ResponseInterface } from '@tenon/message-interface'
 import type { Cache } from './cache.ts'
 import { type Exchange, withCacheStatus } from './exchange.ts'
+import { hasUsedSession } from './identity.ts'
 import { InwardCall } from './inward-call.ts'
 import { readPolicy } from './policy.ts'
 import { withDate } from './validation.ts'
@@ -43,7 +44,7 @@ export async function writeThrough(cache: Cache, exchange: Exchange): Promise<Re
   // The answer to a POST can say that it is what a GET would now give (RFC 9110, section 9.3.3).
   const isPage = request.method === 'POST' && status === 200 && contentLocation === target
   const policy = isPage ? readPolicy(response, timing, settings) : undefined
-  if (policy?.explicit && !demands.directives.noStore) {
+  if (policy?.explicit && !demands.directives.noStore && !hasUsedSession(request)) {
     const call = new InwardCall(cache, exchange, 'lone')
     if (call.accepts(response, policy)) {
       const copy = call.store(withDate(response, timing.responseTime), policy, timing)

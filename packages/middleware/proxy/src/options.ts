@@ -41,7 +41,9 @@ export function parseOrigin(origin: string | URL): URL {
   const url = URL.canParse(String(origin)) ? new URL(origin) : undefined
   // The URL stays out of this message, since it may hold a password.
   if (url?.username || url?.password) {
-    throw new TypeError('proxy: the origin has a user name or password; send an Authorization header instead')
+    throw new TypeError(
+      'proxy: the origin has a user name or password; send an Authorization header instead',
+    )
   }
   if ((url?.protocol !== 'http:' && url?.protocol !== 'https:') || url.search || url.hash) {
     throw new TypeError(

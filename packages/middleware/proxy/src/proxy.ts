@@ -29,7 +29,9 @@ const timeoutCodes = new Set(['UND_ERR_CONNECT_TIMEOUT', 'UND_ERR_HEADERS_TIMEOU
 function gatewayError(cause: unknown): HttpError {
   return timeoutCodes.has((cause as NodeJS.ErrnoException | undefined)?.code ?? '')
     ? new HttpError(504, 'The origin did not answer in time', undefined, { cause })
-    : new HttpError(502, 'The origin cannot be reached or gave no valid answer', undefined, { cause })
+    : new HttpError(502, 'The origin cannot be reached or gave no valid answer', undefined, {
+        cause,
+      })
 }
 
 /** `..` beside an escaped slash, or before a parameter: a parent folder to an origin that decodes first. */
@@ -53,7 +55,10 @@ function toUpload(body: Body): string | Uint8Array | Readable | null {
 /** The request one hop further, or `undefined` if it must end here (RFC 9110, section 7.6.2). */
 function countHop(request: RequestInterface): RequestInterface | undefined {
   if (splitList(request.headers.get('via')).length >= maxHops) {
-    throw new HttpError(508, `The request has passed ${maxHops} proxies; check that none forwards to itself`)
+    throw new HttpError(
+      508,
+      `The request has passed ${maxHops} proxies; check that none forwards to itself`,
+    )
   }
   const left = request.headers.get('max-forwards') ?? ''
   if ((request.method !== 'OPTIONS' && request.method !== 'TRACE') || !/^\d+$/.test(left)) {

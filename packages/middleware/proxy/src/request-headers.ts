@@ -6,12 +6,17 @@ import type { ProxyOptions } from './options.ts'
 const replaced = new Set(['host', 'content-length', 'expect', 'trailer', 'http2-settings'])
 
 /** What origins believe about the client. Some read an underscore as a hyphen. */
-const forwarding = /^(?:forwarded|x[-_]forwarded[-_].*|x[-_]real[-_]ip|x[-_](?:original|rewrite)[-_]url)$/
+const forwarding =
+  /^(?:forwarded|x[-_]forwarded[-_].*|x[-_]real[-_]ip|x[-_](?:original|rewrite)[-_]url)$/
 
 /** A value of `Forwarded` (RFC 7239), quoted unless it is a token. */
-const parameter = (value: string): string => (/^[\w.-]+$/.test(value) ? value : `"${value.replaceAll(/["\\]/g, '\\$&')}"`)
+const parameter = (value: string): string =>
+  /^[\w.-]+$/.test(value) ? value : `"${value.replaceAll(/["\\]/g, '\\$&')}"`
 
-function forwardingHeaders(request: RequestInterface, url: URL): Record<string, string | undefined> {
+function forwardingHeaders(
+  request: RequestInterface,
+  url: URL,
+): Record<string, string | undefined> {
   const address = clientAddress(request)
   const node = address?.includes(':') ? `[${address}]` : (address ?? 'unknown')
   const proto = url.protocol.slice(0, -1)

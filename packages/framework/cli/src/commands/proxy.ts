@@ -26,7 +26,10 @@ function readSize(flag: string, value: string | undefined): number | undefined {
 
 /** What this cache, the last in `Cache-Status`, says after its name. */
 function cacheVerdict({ headers }: ResponseInterface): string | undefined {
-  return headers.getAll('cache-status').at(-1)?.replace(/^\w+; /, '')
+  return headers
+    .getAll('cache-status')
+    .at(-1)
+    ?.replace(/^\w+; /, '')
 }
 
 export const command = defineCommand({

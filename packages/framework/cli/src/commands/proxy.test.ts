@@ -1,0 +1,79 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { fileURLToPath } from 'node:url'
+import { expect, onTestFinished, test } from 'vitest'
+import { startOrigin } from '../../../../middleware/proxy/src/test-support/servers.ts'
+import { newFolder } from '../../../../stores/http-cache-store/src/test-support/stores.ts'
+
+const bin = fileURLToPath(new URL('../../bin/tenon.js', import.meta.url))
+
+function run(...args) {
+  const child = spawn(process.execPath, [bin, 'proxy', ...args])
+  const state = { output: '', child, ended: once(child, 'close') }
+  for (const stream of [child.stdout, child.stderr])
+    stream.on('data', (text) => (state.output += text))
+  onTestFinished(() => void child.kill('SIGKILL'))
+  return state
+}
+
+async function start(...args) {
+  const state = run('--port', '0', ...args)
+  await expect.poll(() => state.output, { timeout: 50_000 }).toMatch(/ at http.*\n/)
+  return Object.assign(state, { url: / at (\S+)/.exec(state.output)![1] })
+}
+
+const fresh = (_req, res) => res.writeHead(200, { 'cache-control': 'max-age=600' }).end('page')
+
+test('it caches in memory, says so in its log, and stops on SIGTERM', async () => {
+  const origin = await startOrigin(fresh)
+  const proxy = await start(new URL(origin.url).port)
+  const pages = await Promise.all(
+    Array.from({ length: 20 }, async () => (await fetch(proxy.url)).text()),
+  )
+  expect(pages).toEqual(Array(20).fill('page'))
+  expect((await fetch(proxy.url)).headers.get('cache-status')).toMatch(/^tenon; hit/)
+  expect(origin.seen).toHaveLength(1)
+  await expect.poll(() => proxy.output).toMatch(/200 GET \/ .* hit; ttl=/)
+  proxy.child.kill('SIGTERM')
+  expect(await proxy.ended).toEqual([0, null])
+})
+
+test('with --cache-dir the cache outlasts the process', async () => {
+  const origin = await startOrigin(fresh)
+  const args = [origin.url, '--cache-dir', newFolder(), '--cache-size', '1.5 MB']
+  const first = await start(...args)
+  await (await fetch(first.url)).text()
+  first.child.kill('SIGTERM')
+  await first.ended
+  const second = await start(...args, '--port', new URL(first.url).port)
+  expect(await (await fetch(second.url)).text()).toBe('page')
+  expect(origin.seen).toHaveLength(1)
+})
+
+test('its flags reach the cache and the proxy', async () => {
+  const origin = await startOrigin(fresh)
+  const flags = [
+    '--entry-limit',
+    '3',
+    '--preserve-host',
+    '--trust-forwarded',
+    '--private-with-cookies',
+  ]
+  const { url } = await start(origin.url, ...flags)
+  expect((await fetch(url)).headers.get('cache-status')).toBe('tenon; fwd=miss; fwd-status=200')
+  const { headers } = await fetch(url, { headers: { cookie: 'a=1', 'x-forwarded-proto': 'https' } })
+  expect(headers.get('cache-control')).toBe('private, max-age=600')
+  expect(origin.seen[1].headers).toMatchObject({
+    host: new URL(url).host,
+    'x-forwarded-proto': 'https',
+  })
+})
+
+test.each([
+  [['ftp://127.0.0.1'], /ORIGIN must be a URL such as/],
+  [['8080', '--cache-size', 'lots'], /--cache-size must be a size such as 500MB/],
+])('%j is refused, with the fix', async (args, message) => {
+  const proxy = run(...args)
+  expect((await proxy.ended)[0]).toBeGreaterThan(0)
+  expect(proxy.output).toMatch(message)
+})

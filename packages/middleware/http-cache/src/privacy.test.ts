@@ -1,0 +1,111 @@
+import { expect, test } from 'vitest'
+import { at, cc, pass, reply, site } from './test-support/site.ts'
+
+const ann = { authorization: 'Bearer ann' }
+const cookie = { cookie: 'id=ann' }
+const old = { 'last-modified': at(-6000) }
+
+test.each([
+  ['max-age=60', ['v1', 'v2', 'v3', 'v2']],
+  ['max-age=60, public', ['v1', 'v1', 'v1', 'v1']],
+  ['max-age=60, must-revalidate', ['v1', 'v1', 'v1', 'v1']],
+  ['s-maxage=60', ['v1', 'v1', 'v1', 'v1']],
+])('with Authorization and %s', async (directives, expected) => {
+  expect(await site(cc(directives)).bodies(ann, {}, ann, {})).toEqual(expected)
+})
+
+test('a request with cookies neither leaves nor gets a response with a guessed lifetime', async () => {
+  const { bodies, calls } = site(old)
+  expect(await bodies(cookie, {}, cookie, {})).toEqual(['v1', 'v2', 'v3', 'v2'])
+  // A 304 to a date would have confirmed another user's page.
+  expect(calls.map(({ headers }) => headers.get('if-modified-since'))).toEqual([null, null, null])
+  expect(await site(cc('public', old)).bodies({}, cookie)).toEqual(['v1', 'v2'])
+})
+
+test.each(['no-cache', 'max-age=0'])("a user's page with %s is not kept", async (directives) => {
+  const { get } = site(cc(directives, old))
+  expect((await get(cookie)).verdict).toBe('fwd=miss; fwd-status=200')
+})
+
+test('a stated lifetime holds for requests with cookies, unless privateWithCookies is on', async () => {
+  expect(await site(cc('max-age=60')).bodies(cookie, {})).toEqual(['v1', 'v1'])
+  const options = { privateWithCookies: true }
+  const { get, bodies } = site(cc('max-age=60, s-maxage=60'), options)
+  expect((await get(cookie)).headers['cache-control']).toBe('private, max-age=60')
+  expect(await bodies({}, cookie, {})).toEqual(['v2', 'v3', 'v2'])
+  expect(await site(cc('public, max-age=60'), options).bodies(cookie, cookie)).toEqual(['v1', 'v1'])
+})
+
+test('cookies, hop-by-hop headers and named fields reach the first client only', async () => {
+  const own = {
+    'set-cookie': 'a=1',
+    'x-user': 'ann',
+    'x-csrf': '1',
+    'x-hop': '1',
+    'keep-alive': '5',
+  }
+  const directives = 'max-age=60, private="X-User", no-cache="X-Csrf"'
+  const { get } = site(cc(directives, { ...own, connection: 'X-Hop', 'x-kept': '1' }))
+  expect((await get()).headers).toMatchObject(own)
+  const names = Object.keys((await get()).headers).sort()
+  expect(names).toEqual(['age', 'cache-control', 'cache-status', 'date', 'x-kept'])
+})
+
+test("a 304's cookie and its private mark stay with the request that caused it", async () => {
+  const { get } = site((request, call) =>
+    call === 1
+      ? reply(cc('max-age=1', { etag: '"a"' }))
+      : reply(
+          request.headers.has('cookie') ? cc('private, max-age=60', { 'set-cookie': 'a=1' }) : {},
+          null,
+          304,
+        ),
+  )
+  await get()
+  pass(2)
+  expect((await get(cookie)).headers['set-cookie']).toBe('a=1')
+  const { headers } = await get()
+  expect([headers['cache-control'], headers['set-cookie']]).toEqual(['max-age=1', undefined])
+})
+
+test('variants on two headers stand side by side', async () => {
+  const { bodies } = site(cc('max-age=60', { vary: ['A', 'b'] }))
+  const requests = [{ a: '1', b: '1' }, { a: '1', b: '2' }, { a: '1' }]
+  expect(await bodies(...requests, ...requests)).toEqual(['v1', 'v2', 'v3', 'v1', 'v2', 'v3'])
+})
+
+test('hosts, schemes and queries are kept apart', async () => {
+  const { get, calls } = site(cc('max-age=60'))
+  for (const url of ['http://a/', 'http://b/', 'https://a/', 'http://a/?x', 'HTTP://A:80/']) {
+    await get({}, { url })
+  }
+  expect(calls).toHaveLength(4)
+})
+
+test('neither an odd spelling nor a body can plant a response for others', async () => {
+  const { get } = site(cc('max-age=60'))
+  await get({}, { url: '/%61bout' })
+  await get({}, { url: '/about', body: 'lang=xx' })
+  expect((await get({}, { url: '/about' })).body).toBe('v3')
+  expect((await get({}, { url: '/%61bout' })).body).toBe('v3')
+})
+
+test('a user whom something further out has authenticated counts as Authorization', async () => {
+  const { get } = site(cc('max-age=60'))
+  await get({}, { adapt: (request) => request.withAttribute(Symbol.for('tenon.user'), 'ann') })
+  expect((await get()).body).toBe('v2')
+})
+
+test.each([
+  ['by nobody', 'max-age=60', true],
+  ['by the handler', 'public, max-age=60', false],
+  ['further out', 'max-age=60', false],
+  ['further out', 'public, max-age=60', true],
+])('inside a session that is used %s, %s is stored: %s', async (where, directives, stored) => {
+  const session = { isUsed: where === 'further out' }
+  const { get } = site(
+    () => ((session.isUsed ||= where === 'by the handler'), reply(cc(directives))),
+  )
+  const adapt = (request) => request.withAttribute(Symbol.for('tenon.session'), session)
+  expect((await get({}, { adapt })).verdict.endsWith('stored')).toBe(stored)
+})
