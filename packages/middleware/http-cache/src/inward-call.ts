@@ -1,6 +1,7 @@
 import { varyNames } from '@tenon/http-cache-store'
 import { bodySize, createResponse, endToEndHeaders, isBodySource, isPromise } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { splitList } from '@tenon/semantics'
 import type { CacheTiming } from '@tenon/store-interface'
 import type { Cache } from './cache.ts'
 import type { Exchange } from './exchange.ts'
@@ -23,6 +24,12 @@ const needlessEscape = /%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/i
 function statedSize({ body, headers }: ResponseInterface): number | undefined {
   const header = headers.get('content-length') ?? ''
   return bodySize(body) ?? (/^\d+$/.test(header) ? Number(header) : undefined)
+}
+
+/** A proxy further in drops the headers that `Connection` names, so the origin chose without them. */
+function isKnownVariant(request: RequestInterface, response: ResponseInterface): boolean {
+  const dropped = splitList(request.headers.get('connection')?.toLowerCase())
+  return varyNames(response.headers)?.every((name) => !dropped.includes(name)) ?? false
 }
 
 /** What one call inward holds: its flight, its signal, perhaps the store's lock. `end` lets go of all. */
@@ -78,7 +85,7 @@ export class InwardCall {
       mayShare(policy, demands, settings) &&
       (!hasUsedSession(request) || (this.#sessionWasUsed && policy.isPublic)) &&
       (!response.headers.has('set-cookie') || isMeantForSharing(policy)) &&
-      varyNames(response.headers) !== undefined &&
+      isKnownVariant(request, response) &&
       (statedSize(response) ?? 0) <= settings.entryLimit &&
       !this.untypical
     )

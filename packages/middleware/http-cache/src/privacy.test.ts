@@ -109,3 +109,8 @@ test.each([
   const adapt = (request) => request.withAttribute(Symbol.for('tenon.session'), session)
   expect((await get({}, { adapt })).verdict.endsWith('stored')).toBe(stored)
 })
+
+test('a response is not stored as the variant of a header that Connection names', async () => {
+  const { bodies } = site(cc('max-age=60', { vary: 'V' }))
+  expect(await bodies({ v: 'de', connection: 'close, V' }, { v: 'de' })).toEqual(['v1', 'v2'])
+})

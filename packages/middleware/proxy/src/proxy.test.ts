@@ -265,3 +265,11 @@ test.each([
 ])('%s with %j fails at start-up', (origin, options, message) => {
   expect(() => proxy(origin, options)).toThrow(message)
 })
+
+test.each([
+  ['Accept, X-Forwarded-For', 'Accept, X-Forwarded-For, *'],
+  ['X-Forwarded-Proto', 'X-Forwarded-Proto'],
+])('Vary: %s reaches a cache in front as %s', async (vary, received) => {
+  const { send } = await startProxy((_, res) => res.writeHead(200, { vary }).end())
+  expect((await send()).headers.vary).toBe(received)
+})

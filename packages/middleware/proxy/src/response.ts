@@ -10,6 +10,7 @@ import type {
   RequestInterface,
   ResponseInterface,
 } from '@tenon/message-interface'
+import { splitList } from '@tenon/semantics'
 import type { Dispatcher } from 'undici'
 
 /** With `responseHeaders: 'raw'` undici gives `[name, value, …]`, which its types do not tell. */
@@ -45,6 +46,10 @@ export function toResponse(
     return [name, isUrl ? publicUrl(value, request, origin) : value]
   })
   headers.push(['via', '1.1 tenon'])
+  // A cache in front never sees the address that this proxy adds, and would give all clients one page.
+  const varies = splitList(received.get('vary')?.toLowerCase())
+  if (varies.includes('forwarded') || varies.includes('x-forwarded-for'))
+    headers.push(['vary', '*'])
 
   // The body stays unread: undici fails it for a 304 that states a length, which is legal.
   if (request.method === 'HEAD' || status === 204 || status === 304) {

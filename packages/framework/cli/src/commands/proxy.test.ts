@@ -22,7 +22,8 @@ async function start(...args) {
   return Object.assign(state, { url: / at (\S+)/.exec(state.output)![1] })
 }
 
-const fresh = (_req, res) => res.writeHead(200, { 'cache-control': 'max-age=600' }).end('page')
+const fresh = (_req, res) =>
+  res.writeHead(200, { 'cache-control': 'max-age=600', 'content-length': 4 }).end('page')
 
 test('it caches in memory, says so in its log, and stops on SIGTERM', async () => {
   const origin = await startOrigin(fresh)
