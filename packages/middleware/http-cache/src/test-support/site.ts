@@ -68,7 +68,7 @@ export function site(answer, options = {}) {
   }
 
   async function settled() {
-    while (background.length > 0) await background.shift()
+    while (background.length > 0) await Promise.all(background.splice(0))
   }
 
   const bodies = async (...requests) => {

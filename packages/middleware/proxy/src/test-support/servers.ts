@@ -9,7 +9,7 @@ export async function startOrigin(listener = (_req, res) => res.end('ok')) {
   const seen = []
   const server = createServer((req, res) => (seen.push(req), listener(req, res)))
   await once(server.listen(0, '127.0.0.1'), 'listening')
-  onTestFinished(() => void server.close().closeAllConnections())
+  onTestFinished(() => server.close().closeAllConnections())
   return { seen, server, url: `http://127.0.0.1:${server.address().port}` }
 }
 
