@@ -1,4 +1,9 @@
+import { createApp } from '@tenon/app'
+import { sessionKey, userKey } from '@tenon/message'
+import { getSession, sessions } from '@tenon/session'
+import { createTestClient } from '@tenon/test-client'
 import { expect, test } from 'vitest'
+import { httpCache } from './index.ts'
 import { at, cc, pass, reply, site } from './test-support/site.ts'
 
 const ann = { authorization: 'Bearer ann' }
@@ -92,7 +97,7 @@ test('neither an odd spelling nor a body can plant a response for others', async
 
 test('a user whom something further out has authenticated counts as Authorization', async () => {
   const { get } = site(cc('max-age=60'))
-  await get({}, { adapt: (request) => request.withAttribute(Symbol.for('tenon.user'), 'ann') })
+  await get({}, { adapt: (request) => request.withAttribute(userKey, 'ann') })
   expect((await get()).body).toBe('v2')
 })
 
@@ -106,11 +111,34 @@ test.each([
   const { get } = site(
     () => ((session.isUsed ||= where === 'by the handler'), reply(cc(directives))),
   )
-  const adapt = (request) => request.withAttribute(Symbol.for('tenon.session'), session)
+  const adapt = (request) => request.withAttribute(sessionKey, session)
   expect((await get({}, { adapt })).verdict.endsWith('stored')).toBe(stored)
 })
 
 test('a response is not stored as the variant of a header that Connection names', async () => {
   const { bodies } = site(cc('max-age=60', { vary: 'V' }))
   expect(await bodies({ v: 'de', connection: 'close, V' }, { v: 'de' })).toEqual(['v1', 'v2'])
+})
+
+test.each(['outside', 'inside'])('%s sessions, each user sees their own page', async (place) => {
+  const layers = [httpCache(), sessions({ secret: 'a-secret-for-this-test-0123456789' })]
+  const app = createApp()
+  for (const layer of place === 'outside' ? layers : layers.reverse()) app.use(layer)
+  app.post('/login/:name', async (request, { name }) => {
+    const session = await getSession(request)
+    session.set('name', name)
+    return 'Welcome'
+  })
+  app.get('/me', async (request) =>
+    reply(cc('public, max-age=60'), (await getSession(request)).get('name', '')),
+  )
+  app.get('/news', () => reply(cc('max-age=60')))
+  for (const name of ['ann', 'bob']) {
+    const client = createTestClient(app)
+    await client.post(`/login/${name}`)
+    expect(await (await client.get('/me')).text()).toBe(name)
+    expect((await client.get('/news')).headers.get('cache-status')).toMatch(
+      name === 'ann' ? 'stored' : 'hit',
+    )
+  }
 })
