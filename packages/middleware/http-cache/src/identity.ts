@@ -1,6 +1,8 @@
 // Authentication and sessions mark their responses private, but a cache further in never sees that.
 import { sessionKey, userKey } from '@tenon/message'
-import type { RequestInterface } from '@tenon/message-interface'
+import type { AttributeKey, RequestInterface } from '@tenon/message-interface'
+
+const nonceKey: AttributeKey<{ readonly isUsed: boolean }> = Symbol.for('tenon.nonce')
 
 export function hasUser(request: RequestInterface): boolean {
   return request.attribute(userKey) !== undefined
@@ -10,4 +12,9 @@ export function hasUser(request: RequestInterface): boolean {
 export function hasUsedSession(request: RequestInterface): boolean {
   const session = request.attribute(sessionKey)
   return session !== undefined && !('isUsed' in session && session.isUsed === false)
+}
+
+/** A page with a nonce would be sent again under a security policy that does not name it. */
+export function hasUsedNonce(request: RequestInterface): boolean {
+  return request.attribute(nonceKey)?.isUsed === true
 }

@@ -6,7 +6,7 @@ import type { CacheTiming } from '@tenon/store-interface'
 import type { Cache } from './cache.ts'
 import type { Exchange } from './exchange.ts'
 import type { Flight, Outcome } from './flights.ts'
-import { hasUsedSession } from './identity.ts'
+import { hasUsedNonce, hasUsedSession } from './identity.ts'
 import { Lifeline } from './lifeline.ts'
 import type { Policy } from './policy.ts'
 import { isMeantForSharing, isWorthStoring, mayShare, servesWaiters } from './reuse.ts'
@@ -84,6 +84,7 @@ export class InwardCall {
       isWorthStoring(policy) &&
       mayShare(policy, demands, settings) &&
       (!hasUsedSession(request) || (this.#sessionWasUsed && policy.isPublic)) &&
+      !hasUsedNonce(request) &&
       (!response.headers.has('set-cookie') || isMeantForSharing(policy)) &&
       isKnownVariant(request, response) &&
       (statedSize(response) ?? 0) <= settings.entryLimit &&

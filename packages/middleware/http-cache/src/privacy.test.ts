@@ -1,5 +1,6 @@
 import { createApp } from '@tenon/app'
 import { sessionKey, userKey } from '@tenon/message'
+import { getNonce, securityHeaders } from '@tenon/security-headers'
 import { getSession, sessions } from '@tenon/session'
 import { createTestClient } from '@tenon/test-client'
 import { expect, test } from 'vitest'
@@ -141,4 +142,13 @@ test.each(['outside', 'inside'])('%s sessions, each user sees their own page', a
       name === 'ann' ? 'stored' : 'hit',
     )
   }
+})
+
+test('a page with a nonce is made anew, so that its policy always names it', async () => {
+  const app = createApp().use(securityHeaders()).use(httpCache())
+  app.get('/', (request) => reply(cc('max-age=60'), getNonce(request)))
+  const client = createTestClient(app)
+  await client.get('/')
+  const response = await client.get('/')
+  expect(response.headers.get('content-security-policy')).toContain(await response.text())
 })

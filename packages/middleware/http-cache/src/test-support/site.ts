@@ -41,7 +41,8 @@ export function tap(size?) {
 export function site(answer, options = {}) {
   vi.useFakeTimers({ toFake: ['Date'], now: start })
   onTestFinished(() => void vi.useRealTimers())
-  const [calls, errors, background] = [[], [], []]
+  const [calls, errors] = [[], []]
+  const background: Promise<unknown>[] = []
   const { store = memoryStore() } = options
   const logger = { error: (message, context) => errors.push({ message, ...context }) }
   const cache = httpCache({ logger, ...options, store })
