@@ -100,7 +100,7 @@ export class Container extends Resolver {
   extend<T, const List extends readonly Dependency[] = []>(
     token: Token<T>,
     step: NoInfer<(service: T, ...dependencies: Injected<List>) => Awaitable<T | void>>,
-    options: { readonly inject?: List | undefined } = {},
+    options: Pick<ServiceOptions<T, List>, 'inject'> = {},
   ): this {
     checkToken(token)
     const owner = `The extension of ${nameOf(token)}`

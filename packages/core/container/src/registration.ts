@@ -74,7 +74,7 @@ export function toRecipe(
   }
   if (make.length - given > inject.length) {
     throw new TypeError(
-      `${owner} has more parameters (${make.length - given}) than it injects (${inject.length}); list their tokens in "inject"`,
+      `${owner} has more parameters (${make.length - given}) than it injects (${inject.length}); list their tokens in "inject", or give them default values`,
     )
   }
   return { make, inject }

@@ -32,14 +32,18 @@ export interface ControllerRoute extends VerbOptions {
   readonly methods?: string | readonly string[] | undefined
 }
 
+/** A route, with the method that answers it. */
+export interface MethodRoute<Instance> extends ControllerRoute {
+  /** The method's name. Default `handle`. */
+  readonly call?: keyof Instance | undefined
+}
+
 /** A whole controller, as {@link defineController} takes it. */
 export interface ControllerDefinition<Instance = Record<string, unknown>> extends Guards {
   /** What its routes' patterns start with. */
   readonly prefix?: string | undefined
-  /** Its routes. `call` names the method that answers, and is `handle` by default. */
-  readonly routes?:
-    | readonly (ControllerRoute & { readonly call?: keyof Instance | undefined })[]
-    | undefined
+  /** Its routes. */
+  readonly routes?: readonly MethodRoute<Instance>[] | undefined
 }
 
 export interface Member {

@@ -24,6 +24,7 @@ export {
   type GateSource,
   type Guards,
   isController,
+  type MethodRoute,
   type MiddlewareSource,
   type VerbOptions,
 } from './definition.ts'

@@ -5,6 +5,7 @@ import { ForbiddenError } from '@tenon/errors'
 import { attributeKey, createRequest, requireAttribute, text } from '@tenon/message'
 import { sessions } from '@tenon/session'
 import { createTestClient } from '@tenon/test-client'
+import { uploads } from '@tenon/uploads'
 import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
 import { configToken, createKernel } from './index.ts'
@@ -251,6 +252,21 @@ describe('the default stack', () => {
       })
       expect(await read(app)).toContain('name="_csrf"')
       expect((await createTestClient(app).post('/')).status).toBe(status)
+    },
+  )
+
+  test.each(['an action', 'a route'])(
+    'an upload over the body limit reaches %s whole',
+    async (target) => {
+      const size = async (request) => text(String((await request.form()).get('file').size))
+      const middleware = [uploads()]
+      const routes = (app) => app.post('/files', size, { middleware })
+      const app = await createKernel({
+        modules: [{ name: 'x', routes, actions: { store: { run: size, middleware } } }],
+      })
+      const [url, form] = target === 'a route' ? ['/files', {}] : ['/', { action: 'store' }]
+      const files = { file: new File([new Uint8Array(2_000_000).fill(0xe9)], 'a.bin') }
+      expect(await (await createTestClient(app).post(url, { form, files })).text()).toBe('2000000')
     },
   )
 

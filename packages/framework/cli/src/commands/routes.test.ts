@@ -70,7 +70,7 @@ test.each([
   ['named.mjs', 'export const app = {}', 'end it with "export default app"'],
   ['throws.mjs', 'throw new Error("No database")', 'Cannot load throws.mjs: No database'],
   ['source.coffee', '', 'name the compiled JavaScript file'],
-  ['wrong.mjs', `${site}; export default app.ignore('lgo')`, 'did you mean "log"?'],
+  ['wrong.mjs', `${site}; export default app.ignore('timng')`, 'did you mean "timing"?'],
 ])('%s fails with one line', async (file, source, message) => {
   const { code, stdout, stderr } = await tenonRoutes(file, source)
   expect([code, stdout]).toEqual([1, ''])

@@ -159,6 +159,9 @@ describe('files', async () => {
     ['c.yaml', '- csrf', 'must hold keys with values'],
     ['c.yaml', Buffer.from('# café\n', 'latin1'), 'save it as UTF-8'],
     ['c.json', '{\n  "csrf": false\n  "actions": false\n}', 'c.json, line '],
+    ['c.json', '// Ours\n{ "csrf": false }', 'line 1, column 1: JSON has no comments'],
+    ['c.json', '```json\n{ "csrf": false }\n```', 'a Markdown fence'],
+    ['c.yaml', 'csrf:\u00A0no\nactions: no', 'a no-break space'],
     ['c.toml', '', 'end its name in .json, .yaml or .yml'],
   ])('%s holding %j is refused', async (name, content, message) => {
     await expect(fromFile(name, content)).rejects.toThrow(message)

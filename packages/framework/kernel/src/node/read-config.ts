@@ -1,6 +1,6 @@
 import { extname } from 'node:path'
 import { checkOptions } from '@tenon/errors'
-import { LineCounter, parseDocument } from 'yaml'
+import { LineCounter, parseDocument, type YAMLError } from 'yaml'
 import { type ConfigInput, sourceKey } from '../config/types.ts'
 import { messageOf } from '../module.ts'
 import { readText, toPath } from './files.ts'
@@ -19,6 +19,14 @@ const formats = new Map<string, Parameters<typeof parseDocument>[1]>([
   ['.yaml', yaml],
   ['.yml', yaml],
 ])
+
+/** The parser's words, except for the common faults that it describes as something else. */
+function explain({ code, message }: YAMLError, line: string): string {
+  if (code === 'MULTIPLE_DOCS') return 'A second document begins; remove the "---"'
+  if (/^\s*\/[/*]/.test(line)) return 'JSON has no comments, and those of YAML start with "#"'
+  if (line.startsWith('```')) return 'This is a Markdown fence; remove it'
+  return /(?:^ *|:)\u00A0/.test(line) ? 'There is a no-break space; type a plain one' : message
+}
 
 /**
  * The content of a JSON or YAML file, for the `config` of `createKernel`, which checks it.
@@ -47,8 +55,7 @@ export async function readConfig(
   const [fault] = [...document.errors, ...document.warnings]
   if (fault !== undefined) {
     const { line, col } = lineCounter.linePos(fault.pos[0])
-    const reason =
-      fault.code === 'MULTIPLE_DOCS' ? 'A second document begins; remove the "---"' : fault.message
+    const reason = explain(fault, text!.split('\n')[line - 1] ?? '')
     throw new SyntaxError(`${path}, line ${line}, column ${col}: ${reason}`)
   }
   let content: unknown
