@@ -4,6 +4,7 @@ import {
   bodySize,
   cancelBody,
   createResponse,
+  eventStream,
   readBody,
   toBodySource,
   toReadableStream,
@@ -59,4 +60,17 @@ test('what is no body is refused, with the fix', async () => {
   expect(() => createResponse(new ReadableStream())).toThrow('toBodySource()')
   expect(() => toBodySource(async function* () {})).toThrow('call a generator function first')
   await expect(readBody(toBodySource([{ a: 1 }]))).rejects.toThrow('strings or Uint8Arrays')
+})
+
+test.each([
+  ['a body', toBodySource],
+  ['events', (input) => eventStream(input).body],
+])('a Node stream that fails before it is read as %s spares the process', async (_, toBody) => {
+  const unopenable = () => new Readable({ construct: (done) => done(new Error('no such file')) })
+  const closed = (input) => new Promise((resolve) => input.once('close', resolve))
+  const [late, cancelled] = [unopenable(), unopenable()]
+  const body = toBody(late)
+  cancelBody(toBody(cancelled))
+  await Promise.all([closed(late), closed(cancelled)])
+  await expect(readBody(body)).rejects.toThrow('no such file')
 })

@@ -15,6 +15,16 @@ export interface Producer<T> {
 
 type Openable<T> = ReadableStream<T> | AsyncIterable<T> | Iterable<T>
 
+/**
+ * A Node stream that fails while nobody reads it, such as a file that does not open, would end the
+ * process. It keeps the error, so a reader that comes later still gets it.
+ */
+export function holdErrors<Input extends object>(input: Input): Input {
+  const emitter = input as { on?: unknown; destroy?: unknown }
+  if (typeof emitter.on === 'function' && emitter.destroy) emitter.on('error', () => {})
+  return input
+}
+
 export function openProducer<T>(input: Openable<T>): Producer<T> {
   if ('getReader' in input) {
     const reader = input.getReader()
@@ -96,7 +106,7 @@ export function toBodySource(input: StreamInput, size?: number): BodySource {
       'Only a stream or an iterable of chunks can be streamed; call a generator function first',
     )
   }
-  return new StreamedBody(input, size ?? sizeOfSource(input))
+  return new StreamedBody(holdErrors(input), size ?? sizeOfSource(input))
 }
 
 function sizeOfSource(input: StreamInput): number | undefined {

@@ -45,3 +45,7 @@ test('silence is filled with comments, and cancelling ends the generator and the
     0,
   ])
 })
+
+test('a named event without data gets the data line that browsers need', async () => {
+  expect(await sent([{ event: 'reload' }, { id: 1 }])).toBe('event: reload\ndata: \n\nid: 1\n\n')
+})

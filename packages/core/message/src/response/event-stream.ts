@@ -1,5 +1,5 @@
 import type { ResponseInterface, ResponseOptions } from '@tenon/message-interface'
-import { openProducer, type Producer, toBodySource } from '../body/body-source.ts'
+import { holdErrors, openProducer, type Producer, toBodySource } from '../body/body-source.ts'
 import { typedResponse } from './response.ts'
 
 /** One event. Each member is optional. */
@@ -49,7 +49,9 @@ function oneLine(field: string, value: string | number | undefined): string {
 }
 
 function formatEvent(input: ServerSentEvent | string): string {
-  const { data, event, id, retry, comment } = typeof input === 'string' ? { data: input } : input
+  const given: ServerSentEvent = typeof input === 'string' ? { data: input } : input
+  // Browsers drop an event that has a name and no data line.
+  const { event, data = event === undefined ? undefined : '', id, retry, comment } = given
   const formatted =
     (comment === undefined ? '' : lines('', comment)) +
     oneLine('event', event) +
@@ -116,7 +118,7 @@ export function eventStream(
     )
   }
   const controller = new AbortController()
-  let producer = typeof events === 'function' ? undefined : openProducer(events)
+  let producer = typeof events === 'function' ? undefined : openProducer(holdErrors(events))
   const cancel = (reason?: unknown): void => {
     if (controller.signal.aborted) return
     controller.abort(reason)
