@@ -25,6 +25,11 @@ class Fragment implements HtmlFragment {
     return this[markupKey]
   }
 
+  /** Or a fragment inside JSON data would be sent as `{}`. */
+  toJSON(): string {
+    return this[markupKey]
+  }
+
   toResponse(): ResponseInterface {
     return typedResponse(this[markupKey], htmlHeaders, undefined)
   }

@@ -1,4 +1,5 @@
 import type { ParametersInput, ParametersInterface } from '@tenon/message-interface'
+import { encodeText } from '../body/bytes.ts'
 import { percentEncode } from '../percent-encode.ts'
 
 type Pair = [string, string]
@@ -47,6 +48,19 @@ export function formatQuery(input: ParametersInput): string {
   return new URLSearchParams(toPairs(input)).toString()
 }
 
+const beyondAscii = /[\u0080-\u00ff]/
+const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true })
+
+/** Browsers send what a script stored as raw UTF-8, and a header holds one character per byte. */
+function fromRawBytes(text: string): string {
+  if (!beyondAscii.test(text) || /[\u0100-\uffff]/.test(text)) return text
+  try {
+    return utf8.decode(Uint8Array.from(text, (character) => character.charCodeAt(0)))
+  } catch {
+    return text
+  }
+}
+
 function decodeCookie(sent: string): string {
   const value = /^".*"$/.test(sent) ? sent.slice(1, -1) : sent
   try {
@@ -59,12 +73,17 @@ function decodeCookie(sent: string): string {
 /** Not the `cookie` package's parser, which keeps one value of each name. */
 export function parseCookies(header: string | null): ParametersInterface {
   const pairs: Pair[] = []
-  for (const cookie of header?.split(';') ?? []) {
+  for (const sent of header?.split(';') ?? []) {
+    const cookie = fromRawBytes(sent)
     const equals = cookie.indexOf('=')
     if (equals === -1) continue
     pairs.push([cookie.slice(0, equals).trim(), decodeCookie(cookie.slice(equals + 1).trim())])
   }
   return new ParameterList(pairs)
+}
+
+function toRawBytes(text: string): string {
+  return text.replaceAll(/[\u0080-\uffff]+/g, (run) => String.fromCharCode(...encodeText(run)))
 }
 
 /** The lines of a `Cookie` header: one, or none for no cookies. */
@@ -74,7 +93,7 @@ export function formatCookies(input: ParametersInput): string[] {
     if (/[;=]/.test(name)) {
       throw new TypeError(`${JSON.stringify(name)} is not a cookie name; it cannot hold ; or =`)
     }
-    return `${name}=${percentEncode(value)}`
+    return `${toRawBytes(name)}=${percentEncode(value)}`
   })
   return cookies.length === 0 ? [] : [cookies.join('; ')]
 }

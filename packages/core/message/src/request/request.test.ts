@@ -159,3 +159,11 @@ test('helpers', () => {
   expect(read(full)).toEqual(['192.0.2.1', 'curl', true, true, 'text/csv', 'fr'])
   expect(read(createRequest())).toEqual([undefined, undefined, false, false, 'image/png', 'en'])
 })
+
+test('cookies that a script stored as raw UTF-8 are read as text, beside Latin-1 ones', () => {
+  const raw = Buffer.from('word=voilà; 名=値').toString('latin1')
+  const request = withHeaders({ cookie: `${raw}; old=café` })
+  const expected = Object.entries({ word: 'voilà', 名: '値', old: 'café' })
+  expect([...request.cookies]).toEqual(expected)
+  expect([...request.withCookies(request.cookies).cookies]).toEqual(expected)
+})

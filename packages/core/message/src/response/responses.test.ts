@@ -191,3 +191,8 @@ describe('toResponse', () => {
     expect(() => toResponse(value, 'X')).toThrow(fault)
   })
 })
+
+test('markup is never lost: a fragment in JSON is its text, and a promise is refused', () => {
+  expect(json({ row: html`<b>${'<'}` }).body).toBe('{"row":"<b>&lt;"}')
+  expect(() => html(Promise.resolve('<b>'))).toThrow('await it first')
+})

@@ -1,4 +1,5 @@
 import type { ResponseInterface, ResponseOptions } from '@tenon/message-interface'
+import { isPromise } from '../awaitable.ts'
 import { checkBody } from '../body/body.ts'
 import { type StreamInput, toBodySource } from '../body/body-source.ts'
 import { noLines } from '../headers/lines.ts'
@@ -56,6 +57,9 @@ export function html(
   ...rest: unknown[]
 ): HtmlFragment | ResponseInterface {
   if (typeof first === 'object' && 'raw' in first) return fillTemplate(first, rest)
+  if (isPromise<unknown>(first)) {
+    throw new TypeError('html() was given a promise; await it first')
+  }
   return typedResponse(first.toString(), htmlHeaders, rest[0] as ResponseOptions | undefined)
 }
 
