@@ -146,3 +146,7 @@ test('a mistake is refused', async () => {
   await expect(client.get('/', { json: 1 })).rejects.toThrow('has no body')
   await expect(client.post('/', { body: { a: 1 } })).rejects.toThrow('Only a stream')
 })
+
+test('a base URL without its scheme is refused at once', () => {
+  expect(() => createTestClient(echo, { baseUrl: 'localhost:3000' })).toThrow('"baseUrl" must be')
+})
