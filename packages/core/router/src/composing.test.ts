@@ -1,6 +1,6 @@
 import { createRequest, originalUrl, routeKey, routeListenerKey, text } from '@tenon/message'
 import fc from 'fast-check'
-import { describe, expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { createRouter } from './index.ts'
 import { ask, routerOf, trace, traceOf } from './test-support/ask.ts'
 
@@ -214,4 +214,23 @@ describe('redirects', () => {
   test('a target with an unknown parameter is refused', () => {
     expect(() => router.redirect('/x', '/:id')).toThrow('needs "id"')
   })
+})
+
+test.each(['/new?id=:id', '/post-:id', '/new#:id', '/post-{id}', 'https://:id.example.com/'])(
+  'a redirect to %s is refused, since its parameter would stay as text',
+  (to) => expect(() => createRouter().redirect('/old/:id', to)).toThrow('as text'),
+)
+
+test('a redirect may hold a colon that names no parameter', async () => {
+  const router = createRouter().redirect('/old/:id', '/new/:id?q=is:idle')
+  const response = await router.handle(createRequest('/old/1'))
+  expect(response.headers.get('location')).toBe('/new/1?q=is:idle')
+})
+
+test("a mounted router's routes are not listed again for every URL", () => {
+  const inner = createRouter().get('/:id', () => '', { name: 'user' })
+  const listed = vi.spyOn(inner, 'routes')
+  const outer = createRouter().mount('/users', inner)
+  expect([1, 2].map((id) => outer.url('user', { id }))).toEqual(['/users/1', '/users/2'])
+  expect(listed).toHaveBeenCalledTimes(1)
 })

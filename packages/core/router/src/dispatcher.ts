@@ -2,6 +2,7 @@ import { HttpError } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import {
   empty,
+  errorResponse,
   type MatchedRoute,
   type Mount,
   mountKey,
@@ -11,19 +12,26 @@ import {
   type TrailingSlash,
 } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
-import { handoverKey } from './endpoint.ts'
+import { handoverKey, type Refuse } from './endpoint.ts'
 import { joinPatterns } from './pattern.ts'
 import type { Route } from './route.ts'
 import type { RouteTable } from './route-table.ts'
 import { Search } from './search.ts'
 import { searchOf } from './url.ts'
 
-export type Refuse = (error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>
-
 export interface DispatchSettings {
   readonly table: RouteTable
   readonly trailingSlash: TrailingSlash | undefined
-  readonly refuse: Refuse
+  readonly refuse: Refuse | undefined
+}
+
+/** The answer to a router's own 400, 404 or 405: as it was told, or as its parent answers. */
+export function refusal(
+  { refuse }: DispatchSettings,
+  error: HttpError,
+  request: RequestInterface,
+): Awaitable<ResponseInterface> {
+  return (refuse ?? request.attribute(handoverKey)?.refuse ?? errorResponse)(error, request)
 }
 
 /** The step after the global middleware: it finds the route, or says why there is none. */
@@ -45,7 +53,8 @@ export class Dispatcher implements HandlerInterface {
     const policy = trailingSlash ?? mount?.trailingSlash ?? 'ignore'
     const search = new Search(request.method, path, policy === 'strict')
     if (!search.isWellFormed) {
-      return refuse(
+      return refusal(
+        this.#settings,
         new HttpError(400, 'The path has an escape that is cut off or not UTF-8'),
         request,
       )
@@ -72,7 +81,14 @@ export class Dispatcher implements HandlerInterface {
       }
       const onward = new Dispatcher(this.#settings, this.#next, [...(this.#passed ?? []), route])
       const next = { handle: () => onward.handle(request) }
-      routed = routed.withAttribute(handoverKey, { mount: inner, rest, next })
+      const outer = mount && request.attribute(handoverKey)
+      routed = routed.withAttribute(handoverKey, {
+        mount: inner,
+        rest,
+        next,
+        refuse: refuse ?? outer?.refuse,
+        errors: table.errorHandler?.middleware ?? outer?.errors,
+      })
     }
     return route.linked!.handle(routed)
   }
@@ -85,7 +101,7 @@ export class Dispatcher implements HandlerInterface {
     const headers = { allow: [...new Set([...methods, 'OPTIONS'])].sort().join(', ') }
 
     // Through the groups that the path's routes share: their CORS middleware must see a preflight.
-    const { table, refuse } = this.#settings
+    const { table } = this.#settings
     const shared = first.groups.filter((group) =>
       others.every(({ groups }) => groups.includes(group)),
     )
@@ -94,7 +110,7 @@ export class Dispatcher implements HandlerInterface {
         handle: (inner) =>
           inner.method === 'OPTIONS'
             ? empty({ headers })
-            : refuse(new HttpError(405, undefined, undefined, { headers }), inner),
+            : refusal(this.#settings, new HttpError(405, undefined, undefined, { headers }), inner),
       })
       .handle(request)
   }

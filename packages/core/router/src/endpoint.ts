@@ -1,3 +1,4 @@
+import type { HttpError } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import {
   attributeKey,
@@ -8,18 +9,41 @@ import {
   routeKey,
   toResponse,
 } from '@tenon/message'
-import type { AttributeKey, ResponseInterface } from '@tenon/message-interface'
+import type {
+  AttributeKey,
+  Awaitable,
+  RequestInterface,
+  ResponseInterface,
+} from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import type { PipelineEntry } from '@tenon/pipeline'
 import { describeRoute, type Route } from './route.ts'
+
+export type Refuse = (error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>
 
 /** How a request goes into a mounted handler, and where it goes if that passes it on. */
 export interface Handover {
   readonly mount: Mount
   readonly rest: string
   readonly next: HandlerInterface
+  /** How the routers further out answer errors, for a mounted one that has no way of its own. */
+  readonly refuse: Refuse | undefined
+  readonly errors: MiddlewareInterface | undefined
 }
 
 export const handoverKey: AttributeKey<Handover> = /* @__PURE__ */ attributeKey('handover')
+
+/** Stands in a mounted router for the error handler of the router that the request came through. */
+export const outerErrorHandler: PipelineEntry = {
+  name: 'error-handler',
+  priority: 100,
+  middleware: {
+    process(request, next) {
+      const errors = request.attribute(handoverKey)?.errors
+      return errors ? errors.process(request, next) : next.handle(request)
+    },
+  },
+}
 
 function mountEndpoint(mounted: HandlerInterface & Partial<MiddlewareInterface>): HandlerInterface {
   return {

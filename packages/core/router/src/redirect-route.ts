@@ -8,6 +8,8 @@ import { buildPath, searchOf } from './url.ts'
 const locationParts =
   /^((?:[a-z][a-z\d+.-]*:)?\/\/[^/?#]*)?((?:[^?#]|\?(?=\/|$))*)(\?[^#]*)?(#.*)?$/is
 
+const placeholders = /[:{]([\p{L}_$][\p{L}\p{M}\p{N}_$]*)\}?/gu
+
 export function redirectHandler(from: string, to: string, permanent: boolean): RouteHandler {
   const [, origin = '', path = '', search, fragment = ''] = locationParts.exec(to) ?? []
   const absolute = path.startsWith('/') ? path : `/${path}`
@@ -18,6 +20,13 @@ export function redirectHandler(from: string, to: string, permanent: boolean): R
   const missing = names.find((name) => !available.includes(name))
   if (missing !== undefined) {
     throw new TypeError(`The redirect to "${to}" needs "${missing}", which "${from}" does not have`)
+  }
+  const unfilled = [origin, target ? '' : absolute, search, fragment].join(' ')
+  for (const [written, name = ''] of unfilled.matchAll(placeholders)) {
+    if (!available.includes(name)) continue
+    throw new TypeError(
+      `The redirect to "${to}" would keep ${written} as text; a parameter must be a whole segment of the path, so use a handler that returns redirect()`,
+    )
   }
   const [readStatus, writeStatus] = permanent ? [301, 308] : [302, 307]
 

@@ -9,8 +9,11 @@ import {
   type Placement,
 } from '@tenon/pipeline'
 import { describeRoute, type Route } from './route.ts'
-import { routeEndpoint } from './endpoint.ts'
+import { outerErrorHandler, routeEndpoint } from './endpoint.ts'
 import { Tree } from './tree.ts'
+
+/** The table of each router, by which a parent tells it that it is mounted. */
+export const tables: WeakMap<object, RouteTable> = /* @__PURE__ */ new WeakMap()
 
 /** All that was registered with one router and its groups. */
 export class RouteTable {
@@ -19,10 +22,12 @@ export class RouteTable {
   readonly named = new Map<string, Route>()
   /** Rises with every change, so that what was linked before it is linked again. */
   version = 0
+  /** The router's own, as of the last linking. */
+  errorHandler: PipelineEntry | undefined
   readonly #pipelines: Pipeline[] = []
   readonly #additions = new Map<string, [Middleware, Placement | undefined][]>()
   readonly #ignored = new Set<string>()
-  #errorHandler: PipelineEntry | undefined
+  #isMounted = false
 
   constructor(slashMatters: boolean) {
     this.tree = new Tree(slashMatters)
@@ -45,6 +50,10 @@ export class RouteTable {
     this.routes.push(route)
     if (route.name !== undefined) this.named.set(route.name, route)
     this.version++
+    const mounted = route.isMount ? tables.get(route.handler) : undefined
+    if (mounted === undefined) return
+    mounted.#isMounted = true
+    mounted.version++
   }
 
   addToRoute(name: string, middleware: Middleware, placement: Placement | undefined): void {
@@ -69,7 +78,7 @@ export class RouteTable {
 
   /** Links each route's middleware around its handler. Throws for any name that is unknown. */
   link(global: readonly PipelineEntry[]): void {
-    this.#errorHandler = global.find(({ name }) => name === 'error-handler')
+    this.errorHandler = global.find(({ name }) => name === 'error-handler')
     for (const name of this.#additions.keys()) {
       if (this.named.has(name)) continue
       const hint = suggestName(name, this.named.keys())
@@ -88,13 +97,17 @@ export class RouteTable {
    * gets that handler inside it here too, so that a group's CORS headers reach error responses.
    */
   chain(entries: readonly PipelineEntry[], handler: HandlerInterface): HandlerInterface {
-    const errors = this.#errorHandler
+    return chain(this.guard(entries), handler)
+  }
+
+  /** The entries, with the error handler inside those whose priority puts them outside it. */
+  guard(entries: readonly PipelineEntry[]): PipelineEntry[] {
+    const errors = this.errorHandler ?? (this.#isMounted ? outerErrorHandler : undefined)
     const isOutside = (entry?: PipelineEntry): boolean =>
       !!errors && !!entry && entry.priority > errors.priority
-    const guarded = entries.flatMap((entry, index) =>
+    return entries.flatMap((entry, index) =>
       errors && isOutside(entry) && !isOutside(entries[index + 1]) ? [entry, errors] : [entry],
     )
-    return chain(guarded, handler)
   }
 
   #ownPipeline({ name, middleware }: Route): Pipeline[] {

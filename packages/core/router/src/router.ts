@@ -1,12 +1,6 @@
 import { checkOptions, type HttpError, NotFoundError, suggestName } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
-import {
-  andThen,
-  errorResponse,
-  type MatchedRoute,
-  toHeadResponse,
-  type TrailingSlash,
-} from '@tenon/message'
+import { andThen, type MatchedRoute, toHeadResponse, type TrailingSlash } from '@tenon/message'
 import type {
   Awaitable,
   ParametersInput,
@@ -21,11 +15,11 @@ import {
   type PipelineEntry,
   type Placement,
 } from '@tenon/pipeline'
-import { Dispatcher, type DispatchSettings } from './dispatcher.ts'
-import { joinPatterns, parsePattern } from './pattern.ts'
+import { Dispatcher, type DispatchSettings, refusal } from './dispatcher.ts'
+import { joinPatterns, parsePattern, type Pattern } from './pattern.ts'
 import type { Route, RouteInfo } from './route.ts'
 import { RouteGroup } from './route-group.ts'
-import { RouteTable } from './route-table.ts'
+import { RouteTable, tables } from './route-table.ts'
 import { Search } from './search.ts'
 import { buildPath, buildSearch, type UrlParams } from './url.ts'
 
@@ -37,10 +31,20 @@ export interface RouterOptions {
    * mounted in, or else `ignore`.
    */
   readonly trailingSlash?: TrailingSlash | undefined
-  /** Makes the response for the router's own 400, 404 and 405. By default JSON: `{ error }`. */
+  /**
+   * Makes the response for the router's own 400, 404 and 405. By default that of the router it is
+   * mounted in, or else JSON: `{ error }`.
+   */
   readonly refuse?:
     | ((error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>)
     | undefined
+}
+
+interface Linked {
+  readonly version: number
+  readonly global: PipelineEntry[]
+  /** `global`, and where it needs one, the error handler of a parent. */
+  readonly guarded: PipelineEntry[]
 }
 
 /**
@@ -54,7 +58,9 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   readonly #global: Pipeline
   readonly #settings: DispatchSettings
   readonly #notFound: HandlerInterface
-  #linked: { version: number; global: PipelineEntry[] } | undefined
+  #linked: Linked | undefined
+  /** Finding a name in a mounted router lists all of its routes, so what was found is kept. */
+  readonly #mountedPatterns = new Map<string, Pattern>()
   #entrance: { next: HandlerInterface; handler: HandlerInterface } | undefined
 
   constructor(options: RouterOptions = {}) {
@@ -62,14 +68,15 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
       trailingSlash: { oneOf: ['ignore', 'strict', 'redirect'] },
       refuse: 'function',
     })
-    const { trailingSlash, refuse = errorResponse } = options
+    const { trailingSlash, refuse } = options
     const table = new RouteTable(trailingSlash === 'strict')
     const pipeline = table.createPipeline()
     super({ table, prefix: '', pipeline, groups: [] })
     this.#table = table
     this.#global = pipeline
     this.#settings = { table, trailingSlash, refuse }
-    this.#notFound = { handle: (request) => refuse(new NotFoundError(), request) }
+    this.#notFound = { handle: (request) => refusal(this.#settings, new NotFoundError(), request) }
+    tables.set(this, table)
   }
 
   /** Answers every request. The answer to HEAD has its body cancelled and keeps its length. */
@@ -80,16 +87,16 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
 
   /** Answers a request whose path it knows, with 405 for another method, and passes on the rest. */
   process(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
-    const global = this.#link()
+    const { guarded } = this.#link()
     if (this.#entrance?.next !== next) {
-      this.#entrance = { next, handler: chain(global, new Dispatcher(this.#settings, next)) }
+      this.#entrance = { next, handler: chain(guarded, new Dispatcher(this.#settings, next)) }
     }
     return this.#entrance.handler.handle(request)
   }
 
   /** Links all middleware, and throws for an unknown name or a cycle. Adapters call it at start-up. */
   prepare(): void {
-    for (const { middleware } of this.#link()) middleware.prepare?.()
+    for (const { middleware } of this.#link().global) middleware.prepare?.()
     for (const { linked } of this.#table.routes) linked?.prepare?.()
   }
 
@@ -115,7 +122,7 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
    * ```
    */
   url(name: string, params: UrlParams = {}, query?: ParametersInput): string {
-    let pattern = this.#table.named.get(name)?.pattern
+    let pattern = this.#table.named.get(name)?.pattern ?? this.#mountedPatterns.get(name)
     if (pattern === undefined) {
       const mounted = this.#table.routes.flatMap((route) => mountedRoutes(route) ?? [])
       const found = mounted.find((route) => route.name === name)
@@ -124,6 +131,7 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
         throw new Error(`There is no route named "${name}"; ${suggestName(name, names)}`)
       }
       pattern = parsePattern(found.pattern)
+      this.#mountedPatterns.set(name, pattern)
     }
     return buildPath(pattern, params) + buildSearch(query)
   }
@@ -142,7 +150,7 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
 
   /** Every route in the order it was added, those of mounted routers included. */
   routes(): RouteInfo[] {
-    const global = this.#link()
+    const { global } = this.#link()
     return this.#table.routes.flatMap((route) => {
       const { methods, pattern, name, isMount } = route
       const outer = [...global, ...this.#table.routeEntries(route)].map((entry) => entry.name)
@@ -157,15 +165,16 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
     })
   }
 
-  #link(): PipelineEntry[] {
+  #link(): Linked {
     const { version } = this.#table
     if (this.#linked?.version !== version) {
       const global = this.#table.entriesOf([this.#global])
       this.#table.link(global)
-      this.#linked = { version, global }
+      const guarded = this.#table.errorHandler ? global : this.#table.guard(global)
+      this.#linked = { version, global, guarded }
       this.#entrance = undefined
     }
-    return this.#linked.global
+    return this.#linked
   }
 }
 

@@ -173,3 +173,33 @@ test('a mounted app logs the whole path', async () => {
   await ask(createApp().mount('/api', inner), '/api/health')
   expect(logger.error.mock.calls[0][1].path).toBe('/api/health')
 })
+
+describe('a mounted router', () => {
+  const outermost = { priority: 400, process: team }
+  const conflict = () => {
+    throw new HttpError(409)
+  }
+  const appWith = (router) =>
+    createApp()
+      .onError(HttpError, ({ status }) => `own ${status}`)
+      .mount('/a', router)
+      .mount('/b', createRouter().mount('/c', router))
+
+  test.each(['/a', '/b/c'])("at %s has its 405 answered by the app's responders", async (path) => {
+    expect(await ask(appWith(createRouter().get('/', conflict)), path, 'PUT')).toBe('405 own 405')
+    const refusing = createRouter({ refuse: () => text('mine') }).get('/', conflict)
+    expect(await ask(appWith(refusing), path, 'PUT')).toBe('200 mine')
+  })
+
+  test.each([
+    ['global', () => createRouter().use(outermost).get('/', conflict)],
+    ['route', () => createRouter().get('/', conflict, { middleware: [outermost] })],
+  ])('shows error responses to its %s middleware of a high priority', async (_, create) => {
+    const router = create()
+    const client = createTestClient(appWith(router))
+    for (const response of [await client.get('/a'), await client.get('/b/c')]) {
+      expect([await response.text(), response.headers.get('x-team')]).toEqual(['own 409', 'web'])
+    }
+    await expect(router.handle(createRequest('/'))).rejects.toThrow('Conflict')
+  })
+})
