@@ -33,8 +33,10 @@ export class Content {
   read(limit: number): Promise<Uint8Array<ArrayBuffer>> {
     const reading = this.#queue.then(async () => {
       const source = this.#source
+      const tooLarge = (): Error => refusal(413, `The body is over ${limit} bytes`)
+      if (isStream(source) && (source.size ?? 0) > limit) throw tooLarge()
       const bytes = isStream(source) ? await this.#fill(source, limit) : await bytesOf(source)
-      if (bytes.length > limit) throw refusal(413, `The body is over ${limit} bytes`)
+      if (bytes.length > limit) throw tooLarge()
       return bytes
     })
     this.#queue = reading.catch(() => {})
@@ -49,7 +51,8 @@ export class Content {
         if (done) this.#ended = true
         else this.#length += this.#chunks[this.#chunks.push(value) - 1]!.length
       } catch (error) {
-        this.#failure = refusal(400, 'The body was cut short', error)
+        // Only the source knows whether the client is at fault.
+        this.#failure = error as Error
       }
     }
     return concat(this.#chunks)
