@@ -84,11 +84,8 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     }
     // Node drops by itself, and with no bound, the body of a request that nobody has read from.
     req.read(0)
-    const release = (): void => {
-      // A reader that has just been given a chunk needs a turn to ask for the next.
-      if (this.#listening) setImmediate(() => this.#release(this.#reads))
-      else this.#release(this.#reads)
-    }
+    // A reader needs a turn to ask for its first chunk, or for the one after what it was just given.
+    const release = (): void => void setImmediate(() => this.#release(this.#reads))
     if (isHttp2Request(req)) req.stream.once('finish', release)
     else onResponseEnd(this.#res, release)
   }

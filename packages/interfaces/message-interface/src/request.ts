@@ -17,7 +17,8 @@ export interface ReadOptions {
  * may use any of them, in any order, any number of times. They reject with an `HttpErrorInterface`
  * when the client is at fault: 413 for a body over the limit (a later read with a higher limit still
  * gets all of it), 415 for a media type, charset or content coding that they cannot read, and 400
- * for content that is malformed or cut short.
+ * for content that is malformed or cut short. A stream whose `size` is over the limit is refused
+ * before any of it is read, so that a client that waits for `100 Continue` never sends it.
  */
 export interface RequestInterface extends MessageInterface {
   /** The method, in upper case. */

@@ -22,6 +22,8 @@ export function cookiePair(name: string, value: string): string {
   return `${name}=${encodeURIComponent(value)}`
 }
 
+const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1)
+
 export function setCookieLine(name: string, value: string, options: CookieOptions): string {
   const { domain, path = '/', expires, maxAge, httpOnly, sameSite, partitioned, priority } = options
   const needsSecure = /^__(host|secure)-/i.test(name) || sameSite === 'none' || partitioned === true
@@ -43,9 +45,9 @@ export function setCookieLine(name: string, value: string, options: CookieOption
     maxAge !== undefined && `Max-Age=${maxAge}`,
     httpOnly && 'HttpOnly',
     secure && 'Secure',
-    sameSite && `SameSite=${sameSite}`,
+    sameSite && `SameSite=${capitalised(sameSite)}`,
     partitioned && 'Partitioned',
-    priority && `Priority=${priority}`,
+    priority && `Priority=${capitalised(priority)}`,
   ]
   return [pair, ...attributes.filter(Boolean)].join('; ')
 }

@@ -89,6 +89,13 @@ export const readingRules: Rules<RequestSubject> = {
     check(body.state !== 'ended', 'the stream after the 413', 'not read to its end', body.state)
   },
 
+  async 'limit: a size over it is refused before any of the body is read'({ message }) {
+    const body = new WatchedBody(['abcd'], 4)
+    const request = (await message()).withBody(body)
+    await refused('bytes() of 4 bytes under the limit 3', 413, request.bytes({ limit: 3 }))
+    equal('the stream after the 413', body.state, 'untouched')
+  },
+
   async 'text: decodes by the byte order mark, the charset or UTF-8'({ message }) {
     const cases: [type: string, bytes: number[]][] = [
       ['text/plain', [0xc3, 0xa9]],

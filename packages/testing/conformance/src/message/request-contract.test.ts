@@ -1,4 +1,9 @@
-import type { ContextChanges, ReadOptions, RequestInterface } from '@tenon/message-interface'
+import type {
+  BodySource,
+  ContextChanges,
+  ReadOptions,
+  RequestInterface,
+} from '@tenon/message-interface'
 import { createForeignRequest, requestContract } from '../index.ts'
 import { bytesOf, encode, isStream, textOf } from '../kit/bodies.ts'
 import { messageFlaws } from '../test-support/message-flaws.ts'
@@ -79,6 +84,12 @@ prove<Patch<RequestInterface>>(
     'limit: one byte': [{ bytes: (real) => () => real.bytes({ limit: real.bodyLimit + 1 }) }],
     'limit: a long': [
       { bytes: (real) => async () => real.withBody(await bytesOf(real.body)).bytes() },
+    ],
+    'limit: a size': [
+      {
+        withBody: (real) => (body: BodySource) =>
+          real.withBody(patched(body, { size: () => undefined })),
+      },
     ],
     'text: decodes': [{ text: (real) => () => real.withoutHeader('content-type').text() }],
     'text: invalid': [{ text: (real) => async () => textOf(await real.bytes()) }],
