@@ -5,6 +5,9 @@ import { expect, test } from 'vitest'
 
 const middleware = fileURLToPath(new URL('../../../middleware', import.meta.url))
 
+/** These have no `process` to call. `npm run test:foreign` runs them on foreign messages. */
+const handlersOnly = ['proxy']
+
 const testsIn = (folder: string) =>
   readdirSync(folder, { recursive: true, encoding: 'utf8' })
     .filter((file) => file.endsWith('.test.ts'))
@@ -21,5 +24,5 @@ test('every middleware package runs middlewareContract in a test of its own', ()
   const isCovered = (name: string) =>
     testsIn(join(middleware, name, 'src')).some((source) => source.includes('middlewareContract('))
   expect(packages).toContain('error-handler')
-  expect(packages.filter((name) => !isCovered(name))).toEqual([])
+  expect(packages.filter((name) => !handlersOnly.includes(name) && !isCovered(name))).toEqual([])
 })
