@@ -36,7 +36,10 @@ export interface StaticServerOptions {
   readonly serveOtherFiles?: boolean | undefined
   /** Answers a navigation to an unknown URL with the home page, or with the file named here. */
   readonly spa?: boolean | string | undefined
-  /** What a page's URL means with a slash too many or too few. By default the mount's policy. */
+  /**
+   * What a page's URL means with a slash too many or too few. By default the mount's policy, or else
+   * `ignore`. Unless it is set, a page with relative links is redirected to the URL of its file.
+   */
   readonly trailingSlash?: TrailingSlash | undefined
 
   /** The page for a 404, unless the map has `/404`. Default `404.html`. */

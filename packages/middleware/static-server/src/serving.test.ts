@@ -166,6 +166,24 @@ describe('the single-page fallback', () => {
     expect(await get('/users/7')).toMatchObject({ status: 404, headers })
     expect(await get('/users/7', browser, 'POST')).toMatchObject({ status: 404 })
   })
+
+  test('as a middleware it does not take navigations away from the routes', async () => {
+    const app = createApp().use(staticServer({ root: folderOf(files), spa: true }))
+    app.get('/auth/callback', () => 'route')
+    app.post('/login', () => 'posted')
+    const { see } = await listen(app)
+    expect(await see('/auth/callback', browser)).toBe('route')
+    expect(await see('/login', browser)).toBe('shell')
+    expect(await see('/users/7', browser)).toBe('shell')
+    expect(await see('/users/7')).toBe(404)
+  })
+
+  test('under a mount it comes before the fallback of the app', async () => {
+    const root = folderOf(files)
+    const app = createApp().fallback(staticServer({ root, spa: true }))
+    const { see } = await listen(app.mount('/admin', staticServer({ root, spa: 'other.html' })))
+    expect([await see('/admin/7', browser), await see('/7', browser)]).toEqual(['other', 'shell'])
+  })
 })
 
 test.each([

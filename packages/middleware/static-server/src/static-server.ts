@@ -1,5 +1,5 @@
 import type { HandlerInterface } from '@tenon/handler-interface'
-import { andThen, empty, isPromise } from '@tenon/message'
+import { andThen, cancelBody, empty, isPromise, mountKey } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import { withVary } from '@tenon/semantics'
@@ -111,11 +111,22 @@ class FileServer implements StaticServer {
 
   #missing(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
     if (!this.#layout.spa || !mayBeRoute(request.path, this.#layout)) return next.handle(request)
-    const shell = isNavigation(request) ? this.#answer('spa', request) : undefined
-    return andThen(
-      andThen(shell, (response) => response ?? next.handle(request)),
-      (response) => withVary(response, ...navigationHeaders),
-    )
+    const answer = isNavigation(request) ? this.#navigate(request, next) : next.handle(request)
+    return andThen(answer, (response) => withVary(response, ...navigationHeaders))
+  }
+
+  #navigate(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
+    if (next === this.#notFound || request.attribute(mountKey) !== undefined) {
+      return andThen(this.#answer('spa', request), (shell) => shell ?? next.handle(request))
+    }
+    // The routes may be yet to come, and a sign-in's callback or a download is a navigation too.
+    return andThen(next.handle(request), (response) => {
+      if (response.status !== 404 && response.status !== 405) return response
+      return andThen(this.#answer('spa', request), (shell) => {
+        if (shell !== undefined) cancelBody(response.body)
+        return shell ?? response
+      })
+    })
   }
 
   async #refuse(request: RequestInterface): Promise<ResponseInterface> {
