@@ -163,6 +163,16 @@ describe.each([
     expect(text).toContain('kept')
   })
 
+  test('hides secrets in a list of pairs, and in the query of a URL', () => {
+    const text = format({
+      pairs: [...new Headers({ authorization: 's3cret', accept: 'first' })],
+      url: new URL('db://host/x?user=second%20one&Pass%77ord=s3cret&password=s3cret#third'),
+      fields: ['password', 'fourth'],
+    })
+    expect(text).not.toContain('s3cret')
+    expect(text).toMatch(/first.*user=second%20one&.*#third.*fourth/)
+  })
+
   test('hides more keys, or fewer', () => {
     const entry = record('m', { API_KEY: 'one', aToken: 'two', bToken: 'two', password: 'three' })
     const redact = ['apiKey', /token/gi]

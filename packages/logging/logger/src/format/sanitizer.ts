@@ -11,6 +11,7 @@ const maxText = 16_384
 const maxTotalText = 262_144
 /** What a key may have, and a text once the record's total is spent. */
 const shortText = 256
+const redacted = '[redacted]'
 
 /** An error as data. Its other properties, `cause` and `errors` among them, follow these. */
 export class ErrorData {
@@ -59,7 +60,7 @@ export class Sanitizer {
   }
 
   #entry(key: string, value: unknown, depth: number): unknown {
-    return value !== undefined && this.#isSecret(key) ? '[redacted]' : this.#value(value, depth)
+    return value !== undefined && this.#isSecret(key) ? redacted : this.#value(value, depth)
   }
 
   #value(value: unknown, depth: number): unknown {
@@ -95,7 +96,7 @@ export class Sanitizer {
     ancestors.push(value)
     try {
       if (isError(value)) return this.#error(value, depth)
-      const shown = standIn(value)
+      const shown = standIn(value, this.#isSecret)
       if (typeof shown !== 'object' || shown === null) return this.#value(shown, depth)
       if (Array.isArray(shown)) return this.#list(shown, shown.length, depth)
       if (shown instanceof Set) return this.#list(shown, shown.size, depth)
@@ -116,9 +117,19 @@ export class Sanitizer {
     const data: unknown[] = []
     for (const item of items) {
       if (this.#isFull(data.length)) return [...data, `[${size - data.length} more]`]
-      data.push(this.#value(item, depth + 1))
+      data.push(this.#value(this.#isSecretPair(item) ? [item[0], redacted] : item, depth + 1))
     }
     return data
+  }
+
+  /** Headers are often a list of pairs, as `[...headers]` and `Object.entries` give them. */
+  #isSecretPair(item: unknown): item is [string, unknown] {
+    try {
+      const key: unknown = Array.isArray(item) && item.length === 2 ? item[0] : undefined
+      return typeof key === 'string' && this.#isSecret(key)
+    } catch {
+      return false
+    }
   }
 
   #map(entries: Iterable<[unknown, unknown]>, depth: number): object {

@@ -1,4 +1,5 @@
 import { isPlain } from '../values.ts'
+import type { IsSecret } from './redaction.ts'
 
 interface Shape {
   readonly toJSON?: unknown
@@ -8,14 +9,23 @@ interface Shape {
   readonly headers?: unknown
 }
 
-function withoutCredentials(url: URL): string {
-  if (url.username === '' && url.password === '') return url.href
-  return Object.assign(new URL(url), { username: 'redacted', password: '' }).href
+function withoutSecrets(given: URL, isSecret: IsSecret): string {
+  const url = new URL(given)
+  if (url.username !== '' || url.password !== '') {
+    Object.assign(url, { username: 'redacted', password: '' })
+  }
+  if ([...url.searchParams.keys()].some(isSecret)) {
+    // Pair by pair, so that the others keep their spelling.
+    url.search = url.search.replaceAll(/([^?&=]*)(=[^&]*)?/g, (pair, name: string) =>
+      [...new URLSearchParams(name).keys()].some(isSecret) ? `${name}=[redacted]` : pair,
+    )
+  }
+  return url.href
 }
 
 /** What is logged in place of an object whose own properties say too little or too much. */
-export function standIn(value: object): unknown {
-  if (value instanceof URL) return withoutCredentials(value)
+export function standIn(value: object, isSecret: IsSecret): unknown {
+  if (value instanceof URL) return withoutSecrets(value, isSecret)
   if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
     return `[${value.constructor.name} of ${value.byteLength} bytes]`
   }
