@@ -63,6 +63,14 @@ test('later changes do not show, whatever holds the value', () => {
   expect(kept['bytes']).toEqual(Buffer.from('a'))
 })
 
+test('nor do they in a collection with hidden state', () => {
+  const form = new FormData()
+  form.append('tag', 'a')
+  form.append('tag', 'b')
+  const { before, after } = beforeAndAfter({ form }, () => form.set('tag', 'changed'))
+  expect(after).toBe(before)
+})
+
 test('buffering changes nothing in how a value is written', () => {
   const kinds = { withBigInt: true, withDate: true, withMap: true, withSet: true }
   fc.assert(

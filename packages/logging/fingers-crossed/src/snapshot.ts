@@ -29,6 +29,10 @@ function copyLeaf(value: object): unknown {
   return undefined
 }
 
+function isMapLike(value: object): value is Iterable<[unknown, unknown]> {
+  return Symbol.iterator in value && 'get' in value && 'has' in value
+}
+
 /** Copies the objects of one record, with bounded work. */
 class Copier {
   readonly #copies = new Map<object, unknown>()
@@ -64,6 +68,7 @@ class Copier {
     const { toJSON } = value as Holder
     // Only the class can read its private fields, and it may leave out secrets.
     if (typeof toJSON === 'function') return this.#copy(toJSON.call(value), depth)
+    if (isMapLike(value)) return this.#pairs(value, depth)
     const { method, url, headers } = value as Holder
     // A request leads to its socket and its server, and its query may hold a token.
     if (typeof method === 'string' && typeof url === 'string' && typeof headers === 'object') {
@@ -104,6 +109,17 @@ class Copier {
     for (const [key, item] of source) {
       if (!this.#hasRoom(copy.size)) return copy.set('…', `[${source.size - copy.size} more]`)
       copy.set(key, this.#copy(item, depth))
+    }
+    return copy
+  }
+
+  /** A `FormData`, say, whose names may repeat and whose size is unknown. */
+  #pairs(source: Iterable<[unknown, unknown]>, depth: number): Map<unknown, unknown> {
+    const copy = new Map()
+    this.#copies.set(source, copy)
+    for (const [key, item] of source) {
+      if (!this.#hasRoom(copy.size)) return copy.set('…', '[more]')
+      copy.set(copy.has(key) ? `${String(key)} [${copy.size + 1}]` : key, this.#copy(item, depth))
     }
     return copy
   }
