@@ -1,0 +1,36 @@
+import { unescape } from 'node:querystring'
+
+/** What a Redis URL says. */
+export interface Address {
+  /** For messages, and so without the password. */
+  readonly label: string
+  readonly host: string
+  readonly port: number
+  readonly secure: boolean
+  readonly database: number
+  readonly credentials: { readonly username?: string; readonly password?: string }
+}
+
+/** Its errors never show the URL, which may hold a password. */
+export function parseAddress(given: string): Address {
+  const text = typeof given === 'string' ? given.trim() : ''
+  const url = URL.canParse(text) ? new URL(text) : undefined
+  if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^\/?\d*\/?$/.test(url.pathname)) {
+    throw new TypeError(
+      `The Redis URL is ${text === '' ? 'missing' : 'not valid'}; write redis://[USER:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS, and percent-encode the password`,
+    )
+  }
+  const port = Number(url.port || 6379)
+  const { username, password } = url
+  return {
+    label: `${url.hostname}:${port}`,
+    host: url.hostname.replace(/^\[(.*)\]$/, '$1'),
+    port,
+    secure: url.protocol === 'rediss:',
+    database: Number(url.pathname.replaceAll('/', '')),
+    credentials: {
+      ...(username && { username: unescape(username) }),
+      ...(password && { password: unescape(password) }),
+    },
+  }
+}
