@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs'
-import { connect, createServer, type Socket } from 'node:net'
+import { type AddressInfo, connect, createServer, type Socket } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createRequest } from '@tenon/message'
@@ -126,8 +126,13 @@ describe.skipIf(!redisServer)('connectRedis', () => {
         .pipe(near)
     })
     await once(relay.listen(0, '127.0.0.1'), 'listening')
-    onTestFinished(() => void (relay.close(), sockets.forEach((socket) => socket.destroy())))
-    const { store, logger } = await connected(`redis://127.0.0.1:${(relay.address() as any).port}`)
+    onTestFinished(() => {
+      relay.close()
+      for (const socket of sockets) socket.destroy()
+    })
+    const { store, logger } = await connected(
+      `redis://127.0.0.1:${(relay.address() as AddressInfo).port}`,
+    )
     await store.set('a', '1')
     for (const socket of sockets) socket.unpipe().resume()
     let answer: unknown
@@ -149,7 +154,7 @@ describe.skipIf(!redisServer)('connectRedis', () => {
     onTestFinished(cluster.stop)
     const { store } = await connected([`redis://127.0.0.1:${await freePort()}`, cluster.url])
     // In the last third of the slots.
-    const slot = `${await cluster.nodes[0]!.command('CLUSTER', 'KEYSLOT', 'a')}`
+    const slot = `${await cluster.nodes[0]!.command<number>('CLUSTER', 'KEYSLOT', 'a')}`
     const id = await cluster.nodes[0]!.command('CLUSTER', 'MYID')
     for (const node of cluster.nodes) await node.command('CLUSTER', 'SETSLOT', slot, 'NODE', id)
     await store.set('{a}', 'moved')
@@ -172,7 +177,7 @@ describe.skipIf(!redisServer)('connectRedis', () => {
       await vi.waitFor(() => replica.command('CLUSTER', 'REPLICATE', id), patiently)
       for (const node of [...cluster.nodes, replica]) {
         const known = async () =>
-          (await node.command('CLUSTER', 'NODES')).match(/master|slave/g).sort()
+          (await node.command('CLUSTER', 'NODES')).match(/master|slave/g)!.sort()
         await expect.poll(known, patiently).toEqual(['master', 'master', 'master', 'slave'])
       }
       const { store } = await connected(primary.url)

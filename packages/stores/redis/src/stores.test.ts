@@ -66,7 +66,7 @@ describe.skipIf(!redisServer)('on a server', () => {
     await store.lock(request)
     await redisKeyValue(redis, options).increment('count', 600_000)
 
-    const keys: string[] = await server.command('KEYS', `${options.prefix}*`)
+    const keys = await server.command<string[]>('KEYS', `${options.prefix}*`)
     keys.sort()
     expect(keys.map((key) => key.split(':', 3).slice(1).join())).toEqual([
       'v1,cache',
@@ -161,7 +161,7 @@ describe.skipIf(!redisServer)('on a server', () => {
     const store = redisStore(redis, fresh())
     await store.write(get(), text('old'))
     await server.command('CONFIG', 'SET', 'maxmemory', '1')
-    onTestFinished(() => server.command('CONFIG', 'SET', 'maxmemory', '0'))
+    onTestFinished(async () => void (await server.command('CONFIG', 'SET', 'maxmemory', '0')))
     await expect(store.write(get(), text('new'))).rejects.toThrow('OOM')
     expect(await stored(store)).toBe('old')
     await store.invalidate(get())

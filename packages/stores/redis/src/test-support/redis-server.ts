@@ -60,11 +60,11 @@ export async function startRedis(settings: string[] = []) {
     kill: () => kill(child),
     freeze: () => void child.kill('SIGSTOP'),
     thaw: () => void child.kill('SIGCONT'),
-    async command(...args: (string | Buffer)[]): Promise<any> {
+    command: async <Reply = string>(...args: (string | Buffer)[]) => {
       const client = await createClient({ url, RESP: 2 }).connect()
-      return client.sendCommand(args).finally(() => client.destroy())
+      return client.sendCommand<Reply>(args).finally(() => client.destroy())
     },
-    async stop() {
+    stop: async () => {
       await kill(child)
       await rm(folder, { recursive: true, force: true })
     },
@@ -93,8 +93,9 @@ export async function startCluster() {
     const states = await Promise.all(nodes.map((node) => node.command('CLUSTER', 'INFO')))
     return states.every((state) => state.includes('cluster_state:ok'))
   }, patiently)
-  const all = async (action: 'start' | 'kill' | 'stop') =>
-    void (await Promise.all(nodes.map((node) => node[action]())))
+  const all = async (action: 'start' | 'kill' | 'stop') => {
+    await Promise.all(nodes.map((node) => node[action]()))
+  }
   return {
     url: nodes[0]!.url,
     nodes,

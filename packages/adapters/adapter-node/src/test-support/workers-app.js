@@ -1,0 +1,48 @@
+// Started by workers.test.ts. The file that argv names stands for the deployed code.
+import { once } from 'node:events'
+import { readFileSync } from 'node:fs'
+import { serve } from '@tenon/adapter-node'
+import { startWorkers } from '@tenon/adapter-node/workers'
+import { json, stream } from '@tenon/message'
+
+const [file, given] = process.argv.slice(2)
+const { port = 0, ...options } = JSON.parse(given)
+const print = (message, context = {}) =>
+  console.log(JSON.stringify({ message, ...context, error: context.error?.message }))
+
+async function start() {
+  const release = readFileSync(file, 'utf8')
+  print('starting', { pid: process.pid })
+  if (release === 'broken') throw new Error('This release is broken')
+  if (release === 'stuck') await new Promise(() => {})
+  if (release === 'forgetful') return undefined
+  // Work that an app leaves open must not keep a worker alive.
+  setInterval(() => {}, 1000)
+
+  async function* held() {
+    const released = once(process, 'SIGUSR2')
+    yield `${process.pid}`
+    await released
+    yield 'finished'
+  }
+  const server = await serve(
+    async (request) => {
+      if (request.path === '/held') return stream(held())
+      if (request.path === '/crash') setImmediate(() => process.exit(7))
+      const body = await request.text()
+      return json({ workerId: request.context.workerId, pid: process.pid, release, body })
+    },
+    { port, graceMs: 60_000 },
+  )
+  return { ...server, close: () => (print('closing', { pid: process.pid }), server.close()) }
+}
+
+try {
+  const workers = await startWorkers(start, { ...options, logger: { error: print, info: print } })
+  print('ready', { url: workers.url, count: workers.count })
+  await workers.closed
+  print('closed')
+} catch (error) {
+  print('failed', { error })
+  process.exitCode = 1
+}

@@ -1,0 +1,1 @@
+export { startWorkers, type Workers, type WorkersOptions } from './workers/start-workers.ts'
