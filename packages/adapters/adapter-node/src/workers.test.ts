@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { Agent, type IncomingMessage, request } from 'node:http'
+import { connect } from 'node:net'
 import { availableParallelism, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createInterface } from 'node:readline'
@@ -52,6 +53,14 @@ const ask = async (url: string, agent?: Agent) => (await json(await send(url, ag
 async function sample(url: string, field: keyof Answer) {
   const answers = await Promise.all(Array.from({ length: 12 }, () => ask(url)))
   return new Set(answers.map((answer) => answer[field]))
+}
+
+async function knock(url: string) {
+  const socket = connect(Number(new URL(url).port), '127.0.0.1')
+  return once(socket, 'connect').then(
+    () => void socket.destroy(),
+    ({ code }) => code,
+  )
 }
 
 /** A response that goes on until its worker gets SIGUSR2. */
@@ -174,7 +183,7 @@ test.each([
   const { pid, rest } = await hold(url)
   process.kill(sign * primary.pid!, signal)
   await seen('closing', 2)
-  await expect.poll(() => ask(url).catch(({ code }) => code), patiently).toBe('ECONNREFUSED')
+  await expect.poll(() => knock(url), patiently).toBe('ECONNREFUSED')
   process.kill(pid, 'SIGUSR2')
   expect(await rest).toBe('finished')
   expect(await ended).toBe(0)
@@ -214,6 +223,14 @@ test.each([
   expect(await ended).toBe(1)
   expect(all('failed')[0]?.error).toContain(message)
   expect(all('starting').length).toBeLessThan(2)
+})
+
+test('sessions and rate limits in memory warn, and name the fix', async () => {
+  const { seen } = launch({}, 'memory')
+  await ask((await seen('ready')).url)
+  for (const start of ['Sessions', 'Rate limits']) {
+    expect((await seen(start)).message).toMatch(/fileKeyValue.*redisKeyValue/)
+  }
 })
 
 test('a port in use is explained', async () => {

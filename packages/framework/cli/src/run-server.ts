@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises'
 import { serve, type Server } from '@tenon/adapter-node'
+import { startWorkers } from '@tenon/adapter-node/workers'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import { type LogNote, withAccessLog } from './access-log.ts'
-import type { Flags, FlagValues } from './command.ts'
+import { type Flags, type FlagValues, UsageError } from './command.ts'
 import { wholeNumber } from './parse-arguments.ts'
 import { print } from './terminal.ts'
 
@@ -17,6 +18,7 @@ export const serverFlags = {
     value: 'H',
     description: 'The address; default 127.0.0.1. 0.0.0.0 lets other machines in',
   },
+  workers: { value: 'N|auto', description: 'Serve from N processes; auto is one for each core' },
   quiet: { short: 'q', description: 'Print no access log' },
 } as const satisfies Flags
 
@@ -31,6 +33,12 @@ function choosePort(flag: string | undefined): number {
   if (flag !== undefined) return wholeNumber('--port', flag, 0, 65_535)
   const variable = process.env['PORT']
   return variable ? wholeNumber('PORT', variable, 0, 65_535) : 3000
+}
+
+function chooseWorkers(flag: string): number | 'auto' {
+  if (flag.toLowerCase() === 'auto') return 'auto'
+  if (/^\d+$/.test(flag)) return wholeNumber('--workers', flag, 1, 1024)
+  throw new UsageError(`--workers must be a whole number or "auto"; got "${flag}"`)
 }
 
 /** Under `npx`, one Ctrl+C arrives twice: from the terminal, and passed on by npm. */
@@ -60,7 +68,17 @@ export async function runServer(
 ): Promise<void> {
   const logged = flags.quiet ? handler : withAccessLog(handler, logNote)
   const host = flags.host?.replace(/^\[(.*)\]$/, '$1')
-  const server = await serve(logged, { port: choosePort(flags.port), host })
+  const port = choosePort(flags.port)
+  const listen = (): Promise<Server> => serve(logged, { port, host })
+  if (flags.workers !== undefined) {
+    const workers = chooseWorkers(flags.workers)
+    const { terminalLogger: logger } = await import('./terminal-logger.ts')
+    const { url, count, closed } = await startWorkers(listen, { workers, logger })
+    print(`${title} at ${url}`)
+    print(`Workers: ${count}. To restart them: kill -HUP ${process.pid}`)
+    return closed
+  }
+  const server = await listen()
   const closed = closeOnSignal(server)
   print(`${title} at ${server.url}`)
   await closed

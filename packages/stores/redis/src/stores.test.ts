@@ -161,7 +161,9 @@ describe.skipIf(!redisServer)('on a server', () => {
     const store = redisStore(redis, fresh())
     await store.write(get(), text('old'))
     await server.command('CONFIG', 'SET', 'maxmemory', '1')
-    onTestFinished(async () => void (await server.command('CONFIG', 'SET', 'maxmemory', '0')))
+    onTestFinished(async () => {
+      await server.command('CONFIG', 'SET', 'maxmemory', '0')
+    })
     await expect(store.write(get(), text('new'))).rejects.toThrow('OOM')
     expect(await stored(store)).toBe('old')
     await store.invalidate(get())

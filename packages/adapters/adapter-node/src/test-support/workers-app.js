@@ -10,12 +10,25 @@ const { port = 0, ...options } = JSON.parse(given)
 const print = (message, context = {}) =>
   console.log(JSON.stringify({ message, ...context, error: context.error?.message }))
 
+async function withMemoryStores() {
+  const { createApp } = await import('@tenon/app')
+  const { rateLimit } = await import('@tenon/rate-limit')
+  const { getSession, sessions } = await import('@tenon/session')
+  const logger = { warning: print, error: print }
+  const app = createApp()
+  app.use(rateLimit({ limit: 100, windowMs: 1000, logger }))
+  app.use(sessions({ secret: 'a secret of thirty-two characters', logger }))
+  app.post('/', async (request) => json((await getSession(request)).get('user', null)))
+  return serve(app, { port })
+}
+
 async function start() {
   const release = readFileSync(file, 'utf8')
   print('starting', { pid: process.pid })
   if (release === 'broken') throw new Error('This release is broken')
   if (release === 'stuck') await new Promise(() => {})
   if (release === 'forgetful') return undefined
+  if (release === 'memory') return withMemoryStores()
   // Work that an app leaves open must not keep a worker alive.
   setInterval(() => {}, 1000)
 

@@ -1,11 +1,10 @@
 import { httpCache } from '@tenon/http-cache'
-import { memoryStore } from '@tenon/http-cache-store'
-import { fileStore } from '@tenon/http-cache-store/file'
 import type { ResponseInterface } from '@tenon/message-interface'
 import { proxy } from '@tenon/proxy'
 import { defineCommand, UsageError } from '../command.ts'
 import { wholeNumber } from '../parse-arguments.ts'
 import { runServer, serverFlags } from '../run-server.ts'
+import { openStore, storeFlags } from './proxy-store.ts'
 
 /** `8080` and `localhost:8080` mean what they would in a browser's address bar. */
 function readOrigin(operand: string): string {
@@ -35,8 +34,7 @@ function cacheVerdict({ headers }: ResponseInterface): string | undefined {
 export const command = defineCommand({
   flags: {
     ...serverFlags,
-    'cache-dir': { value: 'DIR', description: 'Keep the cache in this folder, not in memory' },
-    'cache-size': { value: 'SIZE', description: 'Default 64MB in memory, and 1GB in a folder' },
+    ...storeFlags,
     'entry-limit': { value: 'SIZE', description: 'The largest body to cache; default 8MB' },
     timeout: { value: 'S', description: "Seconds to wait for the origin's headers; default 60" },
     'preserve-host': { description: "Send the client's Host to the origin" },
@@ -46,7 +44,7 @@ export const command = defineCommand({
 
   async run([operand = ''], flags) {
     const origin = readOrigin(operand)
-    const { 'cache-dir': folder, timeout = '60' } = flags
+    const { timeout = '60' } = flags
     const maxSize = readSize('--cache-size', flags['cache-size'])
     const entryLimit = readSize('--entry-limit', flags['entry-limit'])
     const upstream = proxy(origin, {
@@ -54,8 +52,9 @@ export const command = defineCommand({
       preserveHost: flags['preserve-host'],
       trustForwarded: flags['trust-forwarded'],
     })
+    const { store, place, close } = await openStore(flags, { maxSize, entryLimit })
     const cache = httpCache({
-      store: folder === undefined ? memoryStore({ maxSize }) : fileStore(folder, { maxSize }),
+      store,
       entryLimit,
       privateWithCookies: flags['private-with-cookies'],
     })
@@ -63,13 +62,13 @@ export const command = defineCommand({
       await runServer(
         {
           handler: { handle: (request) => cache.process(request, upstream) },
-          title: `Caching ${origin} in ${folder ?? 'memory'},`,
+          title: `Caching ${origin} in ${place},`,
           logNote: cacheVerdict,
         },
         flags,
       )
     } finally {
-      await upstream.close()
+      await Promise.all([upstream.close(), close?.()])
     }
   },
 })

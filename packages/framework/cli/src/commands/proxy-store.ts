@@ -1,0 +1,42 @@
+import { memoryStore } from '@tenon/http-cache-store'
+import { fileStore } from '@tenon/http-cache-store/file'
+import { connectRedis, redisStore } from '@tenon/redis'
+import type { Store } from '@tenon/store-interface'
+import { type Flags, type FlagValues, UsageError } from '../command.ts'
+import { terminalLogger } from '../terminal-logger.ts'
+
+export const storeFlags = {
+  'cache-dir': { value: 'DIR', description: 'Keep the cache in this folder, not in memory' },
+  'cache-size': { value: 'SIZE', description: 'Default 64MB in memory, and 1GB in a folder' },
+  redis: { value: 'URL', description: 'Keep the cache in this Redis or Redis Cluster' },
+  'redis-prefix': { value: 'TEXT', description: 'What its keys start with; default tenon:' },
+} as const satisfies Flags
+
+interface OpenStore {
+  readonly store: Store
+  /** Where it is, for the first line of output. */
+  readonly place: string
+  readonly close?: () => Promise<void>
+}
+
+export async function openStore(
+  { 'cache-dir': folder, redis: url, 'redis-prefix': prefix }: FlagValues<typeof storeFlags>,
+  { maxSize, entryLimit }: Record<'maxSize' | 'entryLimit', number | undefined>,
+): Promise<OpenStore> {
+  if (url === undefined) {
+    if (prefix !== undefined) throw new UsageError('--redis-prefix needs a Redis; add --redis URL')
+    const store = folder === undefined ? memoryStore({ maxSize }) : fileStore(folder, { maxSize })
+    return { store, place: folder ?? 'memory' }
+  }
+  if (folder !== undefined) {
+    throw new UsageError('--redis and --cache-dir each name a place for the cache; keep one')
+  }
+  if (maxSize !== undefined) {
+    throw new UsageError('--cache-size does not apply to Redis; set its own "maxmemory"')
+  }
+  const redis = await connectRedis(url, { logger: terminalLogger }).catch((error: unknown) => {
+    throw error instanceof TypeError ? new UsageError(error.message) : error
+  })
+  const store = redisStore(redis, { prefix, entryLimit })
+  return { store, place: 'Redis', close: () => redis.close() }
+}
