@@ -7,6 +7,7 @@ import type { Settings } from './options.ts'
 import { mayShare } from './reuse.ts'
 import { Stored } from './stored.ts'
 import { UnsharedUrls } from './unshared-urls.ts'
+import { within } from './within.ts'
 
 /** What all requests through one `httpCache` share. */
 export class Cache {
@@ -37,6 +38,14 @@ export class Cache {
   async lookupAgain(exchange: Exchange): Promise<Stored | undefined> {
     const stored = await this.lookup(exchange)
     return stored === storeFailed ? undefined : stored
+  }
+
+  /** Call before an invalidation or a purge, so that no older response is written after it. */
+  async settleWrites(url: string): Promise<void> {
+    const writes = this.flights.outdate(url)
+    if (writes.length === 0) return
+    // The write reports its own timeout.
+    await within(this.settings.storeTimeoutMs, Promise.all(writes)).catch(() => {})
   }
 
   #study(entry: CacheEntry): Stored {

@@ -29,6 +29,8 @@ function variantName(request: RequestInterface, vary: readonly string[]): string
 export class Flight {
   /** Whether the URL was invalidated or purged meanwhile, so that the response may be out of date. */
   outdated = false
+  /** Set once the store has the whole response, and settles when it is written. */
+  writing: Promise<void> | undefined
   /** Whether it holds the store's lock, or is about to. */
   locking = false
   readonly #request: RequestInterface
@@ -118,7 +120,10 @@ export class Flights {
     return new Flight(request, traffic, () => this.#byUrl.delete(url))
   }
 
-  outdate(url: string): void {
-    for (const flight of this.#byUrl.get(withoutScheme(url))?.flights ?? []) flight.outdated = true
+  /** Keeps the URL's flights from writing. Gives the writes for which it is too late. */
+  outdate(url: string): Promise<void>[] {
+    const flights = [...(this.#byUrl.get(withoutScheme(url))?.flights ?? [])]
+    for (const flight of flights) flight.outdated = true
+    return flights.map(({ writing }) => writing).filter((writing) => writing !== undefined)
   }
 }

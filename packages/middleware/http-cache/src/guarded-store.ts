@@ -3,6 +3,7 @@ import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/mess
 import type { CacheEntry, CacheTiming } from '@tenon/store-interface'
 import { report } from './exchange.ts'
 import type { Settings } from './options.ts'
+import { within } from './within.ts'
 
 export const storeFailed: unique symbol = Symbol('the store failed')
 
@@ -15,16 +16,6 @@ const reportEveryMs = 1000
 const writeWaitMs = 500
 
 const dropEntry = (entry: CacheEntry | undefined): void => cancelBody(entry?.response.body ?? null)
-
-function within<T>(timeoutMs: number, work: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const expire = (): void => reject(new Error(`The store did not answer within ${timeoutMs} ms`))
-    const timer = setTimeout(expire, timeoutMs)
-    void Promise.resolve(work)
-      .then(resolve, reject)
-      .finally(() => clearTimeout(timer))
-  })
-}
 
 /** The store, with each failure and timeout logged and turned into `storeFailed`. */
 export class GuardedStore {
@@ -82,10 +73,6 @@ export class GuardedStore {
 
   invalidate(request: RequestInterface): Guarded<void> {
     return this.#call('invalidate', request, () => this.#settings.store.invalidate(request))
-  }
-
-  purge(request: RequestInterface): Guarded<boolean> {
-    return this.#call('purge', request, () => this.#settings.store.purge(request.url))
   }
 
   #lookup(request: RequestInterface): Guarded<CacheEntry | undefined> {

@@ -90,7 +90,7 @@ export function httpCache(options: HttpCacheOptions = {}): HttpCache {
     },
 
     async purge(url) {
-      cache.flights.outdate(url)
+      await cache.settleWrites(url)
       return settings.store.purge(url)
     },
   }

@@ -1,5 +1,6 @@
+import { memoryStore } from '@tenon/http-cache-store'
 import { expect, test } from 'vitest'
-import { cc, deferred, reply, site, tap, textOf } from './test-support/site.ts'
+import { cc, deferred, reply, site, tap, textOf, turn } from './test-support/site.ts'
 
 function editable(status, headers = {}) {
   return site((request, call) =>
@@ -86,3 +87,16 @@ test('a page that was being stored during a purge does not stay', async () => {
   await settled()
   expect([await textOf(before), (await get()).body]).toEqual(['old', 'new'])
 })
+
+test.each(['PUT', 'purge'])(
+  'a write that the store is slow over does not outlive a %s',
+  async (change) => {
+    const memory = memoryStore()
+    const write = (...args) => turn().then(() => memory.write(...args))
+    const { get, cache, settled } = site(cc('max-age=60'), { store: { ...memory, write } })
+    await get()
+    await (change === 'PUT' ? get({}, { method: 'PUT' }) : cache.purge('http://localhost/'))
+    expect((await get()).body).not.toBe('v1')
+    await settled()
+  },
+)

@@ -106,12 +106,12 @@ export class InwardCall {
           limit: settings.entryLimit,
           signal: this.#watch().signal,
           onClientGone: () => this.#watch().limit(),
+          commit: () => this.#commit(),
         })
       : undefined
-    if (copies === undefined) this.#lifeline?.complete()
+    if (copies === undefined) this.#commit()
     const supplied = copies?.result.then((result) => {
-      if (result === 'whole') this.#lifeline?.complete()
-      else if (result !== 'failed') unshared.add(this.#exchange)
+      if (result === 'too-large' || result === 'refused') unshared.add(this.#exchange)
       return result === 'whole' || result === 'refused'
     })
     const headers = [...endToEndHeaders(response.headers)].filter(
@@ -135,6 +135,13 @@ export class InwardCall {
     onEnded(undefined)
   }
 
+  /** The whole response has come. Says whether the store may still have it. */
+  #commit(): boolean {
+    this.#lifeline?.complete()
+    if (!this.flight.outdated) this.flight.writing = this.ended
+    return !this.flight.outdated
+  }
+
   async #write(
     response: ResponseInterface,
     timing: CacheTiming,
@@ -144,7 +151,6 @@ export class InwardCall {
     const { keyed } = this.#exchange
     try {
       const written = await store.write(keyed, response, timing, supplied)
-      if (written && this.flight.outdated) await store.purge(keyed)
       if (!written && (await supplied) !== false) unshared.add(this.#exchange)
     } finally {
       this.end('done')

@@ -42,7 +42,7 @@ class Branch {
 }
 
 /** `refused` means that the store stopped reading; the client then reads the rest by itself. */
-export type TeeResult = 'whole' | 'too-large' | 'refused' | 'failed'
+export type TeeResult = 'whole' | 'too-large' | 'refused' | 'outdated' | 'failed'
 
 export interface Tee {
   readonly forClient: BodySource
@@ -57,6 +57,8 @@ export interface TeeOptions {
   readonly signal: AbortSignal
   /** Called if the client cancels its copy while the store's is still being read. */
   readonly onClientGone: () => void
+  /** Called at the end of a whole body. Unless it gives `true`, the store's copy fails. */
+  readonly commit: () => boolean
 }
 
 /**
@@ -64,7 +66,8 @@ export interface TeeOptions {
  * client holds up neither the store nor those who wait for it; the limit bounds what that buffers.
  * Past the limit the store's copy fails, and the client reads the rest at its own pace.
  */
-export function tee(source: BodySource, { size, limit, signal, onClientGone }: TeeOptions): Tee {
+export function tee(source: BodySource, options: TeeOptions): Tee {
+  const { size, limit, signal, onClientGone, commit } = options
   const [client, store] = [new Branch(), new Branch()]
   let copying = true
 
@@ -87,8 +90,10 @@ export function tee(source: BodySource, { size, limit, signal, onClientGone }: T
     if (size !== undefined && seen !== size) {
       throw new Error(`The body has ${seen} bytes and states ${size}`)
     }
-    for (const branch of [client, store]) branch.close('end')
-    return 'whole'
+    const wanted = commit()
+    client.close('end')
+    store.close(wanted ? 'end' : { error: new Error('The response is out of date') })
+    return wanted ? 'whole' : 'outdated'
   }
 
   const result = new Promise<TeeResult>((resolve) => {

@@ -36,7 +36,7 @@ export async function writeThrough(cache: Cache, exchange: Exchange): Promise<Re
   const urls = new Set([target, location, contentLocation].filter((url) => url !== undefined))
   await Promise.all(
     Array.from(urls, async (url) => {
-      cache.flights.outdate(url)
+      await cache.settleWrites(url)
       await cache.store.invalidate(url === target ? keyed : keyed.withUrl(url))
     }),
   )
