@@ -92,12 +92,9 @@ try {
     npm_config_protocol: 'http',
     npm_config_pidfile: join(folder, 'origin.pid'),
   })
-  const [inMemory, onDisk] = await Promise.all([
-    runSuite(origin, []),
-    runSuite(origin, ['--cache-dir', join(folder, 'cache')]),
-  ])
-  judge('In memory', tests, inMemory)
-  judge('On disk', tests, onDisk)
+  // One after the other: some tests count on a request taking less than a second.
+  judge('In memory', tests, await runSuite(origin, []))
+  judge('On disk', tests, await runSuite(origin, ['--cache-dir', join(folder, 'cache')]))
 } finally {
   await Promise.all(
     servers.filter((child) => child.kill('SIGKILL')).map((child) => once(child, 'close')),

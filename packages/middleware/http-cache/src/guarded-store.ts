@@ -12,9 +12,6 @@ export type Guarded<T> = Awaitable<T | typeof storeFailed>
 /** A store that is down fails for every request, and one line a second says as much. */
 const reportEveryMs = 1000
 
-/** How long a lookup waits for a write of its URL that has all of its body. */
-const writeWaitMs = 500
-
 const dropEntry = (entry: CacheEntry | undefined): void => cancelBody(entry?.response.body ?? null)
 
 /** The store, with each failure and timeout logged and turned into `storeFailed`. */
@@ -32,7 +29,7 @@ export class GuardedStore {
     const writing = this.#writes.size === 0 ? undefined : this.#writes.get(request.url)
     if (writing === undefined) return this.#lookup(request)
     const lookup = (): Guarded<CacheEntry | undefined> => this.#lookup(request)
-    return within(writeWaitMs, writing).then(lookup, lookup)
+    return within(this.#settings.storeTimeoutMs, writing).then(lookup, lookup)
   }
 
   /** `supplied` tells, once known, whether the body was whole. Until then the store is not to blame. */
