@@ -58,12 +58,12 @@ export class Draft {
   }
 
   /** A copy of the values, checked again: one may have been changed in place since it was set. */
-  content(maxBytes: number): Content {
+  content(maxSize: number): Content {
     for (const [key, value] of [...this.#data, ...this.#flash]) checkJsonValue(key, value)
     const [data, flash] = [Object.fromEntries(this.#data), Object.fromEntries(this.#flash)]
     const json = JSON.stringify({ data, flash })
-    if (3 * json.length > maxBytes && new TextEncoder().encode(json).length > maxBytes) {
-      throw new RangeError(`The session is over ${maxBytes} bytes; store less, or raise "maxBytes"`)
+    if (3 * json.length > maxSize && new TextEncoder().encode(json).length > maxSize) {
+      throw new RangeError(`The session is over ${maxSize} bytes; store less, or raise "maxSize"`)
     }
     return JSON.parse(json)
   }

@@ -37,13 +37,13 @@ export interface SessionOptions {
   /** How long one call to the store may take before the request fails with a 503. Default 2,000. */
   readonly timeoutMs?: number | undefined
   /** The largest session, as JSON. Default 1 MiB. */
-  readonly maxBytes?: number | undefined
+  readonly maxSize?: number | undefined
   /** Gets warnings, unless the request has a logger of its own. By default standard error. */
   readonly logger?: LoggerInterface | undefined
 }
 
 export type Limits = Readonly<
-  Record<'idleMs' | 'absoluteMs' | 'lockLeaseMs' | 'lockWaitMs' | 'timeoutMs' | 'maxBytes', number>
+  Record<'idleMs' | 'absoluteMs' | 'lockLeaseMs' | 'lockWaitMs' | 'timeoutMs' | 'maxSize', number>
 >
 
 const dayMs = 86_400_000
@@ -60,10 +60,10 @@ export function readLimits(options: SessionOptions): Limits {
     lockLeaseMs: { min: 1, max: dayMs, integer: true },
     lockWaitMs: { min: 0, max: dayMs },
     timeoutMs: { min: 1, max: dayMs },
-    maxBytes: { min: 1 },
+    maxSize: { min: 1 },
     logger: { methods: ['warning'] },
   })
-  const { idleMs = dayMs, absoluteMs = 30 * dayMs, maxBytes = 1024 * 1024 } = options
+  const { idleMs = dayMs, absoluteMs = 30 * dayMs, maxSize = 1024 * 1024 } = options
   const { lockLeaseMs = 15_000, lockWaitMs = 20_000, timeoutMs = 2000 } = options
-  return { idleMs, absoluteMs, lockLeaseMs, lockWaitMs, timeoutMs, maxBytes }
+  return { idleMs, absoluteMs, lockLeaseMs, lockWaitMs, timeoutMs, maxSize }
 }

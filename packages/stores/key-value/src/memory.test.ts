@@ -3,7 +3,7 @@ import { isProcessLocal, memoryKeyValue, withTimeout } from './index.ts'
 
 afterEach(() => void vi.useRealTimers())
 
-const roomFor = (entries: number) => ({ maxBytes: entries * 204 })
+const roomFor = (entries: number) => ({ maxSize: entries * 204 })
 
 test('makes room by dropping what was used longest ago', async () => {
   const store = memoryKeyValue(roomFor(2))
@@ -28,7 +28,7 @@ test('drops an expired entry before an older one that lives', async () => {
 test('refuses an entry that can never fit, and keeps the old value', async () => {
   const store = memoryKeyValue(roomFor(2))
   await store.set('a', '1')
-  expect(() => store.set('a', 'x'.repeat(1000))).toThrow('raise "maxBytes"')
+  expect(() => store.set('a', 'x'.repeat(1000))).toThrow('raise "maxSize"')
   expect(store.get('a')).toBe('1')
 })
 
@@ -39,7 +39,7 @@ test.each([0, -1, Number.NaN, Infinity])('refuses the ttl %d', (ttl) => {
 
 test('refuses a value that is no string, and a wrong option', () => {
   expect(() => memoryKeyValue().set('a', {} as never)).toThrow('use JSON.stringify()')
-  expect(() => memoryKeyValue({ maxByte: 1 } as never)).toThrow('did you mean "maxBytes"')
+  expect(() => memoryKeyValue({ maxSiz: 1 } as never)).toThrow('did you mean "maxSize"')
 })
 
 test('tells a memory store from others', () => {

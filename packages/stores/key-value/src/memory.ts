@@ -14,7 +14,7 @@ import {
 /** Options of {@link memoryKeyValue}. */
 export interface MemoryKeyValueOptions {
   /** The most memory to use. An entry counts as 200 bytes and 2 for each character. Default 64 MiB. */
-  readonly maxBytes?: number | undefined
+  readonly maxSize?: number | undefined
 }
 
 const processLocalKey = Symbol.for('tenon.processLocal')
@@ -25,8 +25,8 @@ class MemoryKeyValue implements KeyValueStore {
   #earliestExpiry = Infinity
   #writesSinceSweep = 0
 
-  constructor(maxBytes: number) {
-    this.#entries = new LRUCache({ maxSize: maxBytes })
+  constructor(maxSize: number) {
+    this.#entries = new LRUCache({ maxSize: maxSize })
   }
 
   get(key: string): string | undefined {
@@ -63,7 +63,7 @@ class MemoryKeyValue implements KeyValueStore {
     const { maxSize } = this.#entries
     if (size > maxSize) {
       throw new RangeError(
-        `memoryKeyValue: an entry of ${size} bytes does not fit in ${maxSize}; raise "maxBytes"`,
+        `memoryKeyValue: an entry of ${size} bytes does not fit in ${maxSize}; raise "maxSize"`,
       )
     }
     // Spaced by writes, a sweep costs each of them a few steps, and needs no timer.
@@ -91,12 +91,12 @@ class MemoryKeyValue implements KeyValueStore {
  *
  * @example
  * ```ts
- * app.use(sessions({ secret, store: memoryKeyValue({ maxBytes: 256 * 1024 * 1024 }) }))
+ * app.use(sessions({ secret, store: memoryKeyValue({ maxSize: 256 * 1024 * 1024 }) }))
  * ```
  */
 export function memoryKeyValue(options: MemoryKeyValueOptions = {}): KeyValueStore {
-  checkOptions('memoryKeyValue', options, { maxBytes: { min: 1, integer: true } })
-  const store = new MemoryKeyValue(options.maxBytes ?? 64 * 1024 * 1024)
+  checkOptions('memoryKeyValue', options, { maxSize: { min: 1, integer: true } })
+  const store = new MemoryKeyValue(options.maxSize ?? 64 * 1024 * 1024)
   return Object.assign(store, { [processLocalKey]: true })
 }
 
