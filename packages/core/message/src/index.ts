@@ -19,6 +19,7 @@ export { toReadableStream } from './body/readable-stream.ts'
 export { createHeaders, flatHeaders, receivedHeaders } from './headers/header-list.ts'
 export { endToEndHeaders } from './headers/hop-by-hop.ts'
 export { escapeHtml, type HtmlFragment, isHtmlFragment, rawHtml } from './html-fragment.ts'
+export { type NonceAttribute, nonceKey } from './nonce-attribute.ts'
 export { createRequest, type RequestOptions } from './request/create-request.ts'
 export { FinishListeners } from './request/finish-listeners.ts'
 export {

@@ -1,8 +1,6 @@
 // Authentication and sessions mark their responses private, but a cache further in never sees that.
-import { sessionKey, userKey } from '@tenon/message'
-import type { AttributeKey, RequestInterface } from '@tenon/message-interface'
-
-const nonceKey: AttributeKey<{ readonly isUsed: boolean }> = Symbol.for('tenon.nonce')
+import { nonceKey, sessionKey, userKey } from '@tenon/message'
+import type { RequestInterface } from '@tenon/message-interface'
 
 export function hasUser(request: RequestInterface): boolean {
   return request.attribute(userKey) !== undefined

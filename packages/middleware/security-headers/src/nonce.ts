@@ -1,18 +1,20 @@
-import type { AttributeKey, RequestInterface } from '@tenon/message-interface'
+import { type NonceAttribute, nonceKey } from '@tenon/message'
+import type { RequestInterface } from '@tenon/message-interface'
 
 /** A request's nonce. Most responses need none, so it is made on first use. */
-export class Nonce {
+export class Nonce implements NonceAttribute {
   #value: string | undefined
 
   get isUsed(): boolean {
     return this.#value !== undefined
   }
 
-  readonly get = (): string =>
-    (this.#value ??= btoa(String.fromCharCode(...crypto.getRandomValues(new Uint8Array(18)))))
+  get(): string {
+    return (this.#value ??= btoa(
+      String.fromCharCode(...crypto.getRandomValues(new Uint8Array(18))),
+    ))
+  }
 }
-
-export const nonceKey: AttributeKey<Nonce> = Symbol.for('tenon.nonce')
 
 /**
  * The request's nonce: an inline script or style that carries it may run. Templates call `cspNonce()`.

@@ -1,8 +1,15 @@
 import { checkOptions } from '@tenon/errors'
-import { andThen, createHeaders, isBodySource, withTemplateHelpers } from '@tenon/message'
+import {
+  andThen,
+  createHeaders,
+  isBodySource,
+  type NonceAttribute,
+  nonceKey,
+  withTemplateHelpers,
+} from '@tenon/message'
 import type { ResponseInterface } from '@tenon/message-interface'
 import type { PrioritizedMiddlewareInterface } from '@tenon/middleware-interface'
-import { Nonce, nonceKey } from './nonce.ts'
+import { Nonce } from './nonce.ts'
 import { type Directives, policyWriter } from './policy.ts'
 
 /** Options of {@link securityHeaders}. */
@@ -76,7 +83,11 @@ export function securityHeaders(
   const overHttps = fixedLines(options)
   const overHttp = overHttps.filter(([name]) => name !== hsts)
 
-  function protect(response: ResponseInterface, fixed: Line[], nonce: Nonce): ResponseInterface {
+  function protect(
+    response: ResponseInterface,
+    fixed: Line[],
+    nonce: NonceAttribute,
+  ): ResponseInterface {
     const { headers, status } = response
     const missing = fixed.filter(([name]) => !headers.has(name))
     // A 304's policy would replace the stored one, whose nonce is the one in the stored page.
@@ -94,7 +105,7 @@ export function securityHeaders(
       // One further in, on a route, must use the nonce that is known already.
       const nonce = request.attribute(nonceKey) ?? new Nonce()
       const inner = withTemplateHelpers(request.withAttribute(nonceKey, nonce), {
-        cspNonce: nonce.get,
+        cspNonce: () => nonce.get(),
       })
       const fixed = request.context.secure ? overHttps : overHttp
       return andThen(next.handle(inner), (response) => protect(response, fixed, nonce))
