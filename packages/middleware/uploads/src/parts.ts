@@ -3,6 +3,7 @@ import { Dicer } from '@fastify/busboy'
 import { HttpError } from '@tenon/errors'
 import { isBodySource } from '@tenon/message'
 import type { Body } from '@tenon/message-interface'
+import { withCrlf } from './line-ends.ts'
 
 // Busboy's splitter and not its form reader, which drops a part that it cannot read without a word,
 // and garbles most charsets.
@@ -13,26 +14,19 @@ export type PartEvent = string | Buffer | typeof partEnd
 export const partEnd: unique symbol = Symbol('end of part')
 
 const pieceSize = 64 * 1024
-const byteOrderMark = [0xef, 0xbb, 0xbf]
 
 const malformed = (fault: string): HttpError => new HttpError(400, `The multipart body ${fault}`)
 
 async function* piecesOf(body: Body, maxSize: number): AsyncGenerator<Buffer> {
   const chunks = isBodySource(body) ? body : [typeof body === 'string' ? Buffer.from(body) : body]
   let size = 0
-  let marked = 0
   for await (const chunk of chunks) {
     if (chunk === null) return
-    let start = 0
-    // After a byte order mark, the first boundary would go unseen and the first part be lost.
-    while (marked < 3 && size + start === marked && chunk[start] === byteOrderMark[marked]) {
-      start++
-      marked++
-    }
     size += chunk.length
     if (size > maxSize) throw bodyTooLarge(maxSize)
     const bytes = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length)
-    for (; start < bytes.length; start += pieceSize) yield bytes.subarray(start, start + pieceSize)
+    for (let start = 0; start < bytes.length; start += pieceSize)
+      yield bytes.subarray(start, start + pieceSize)
   }
 }
 
@@ -84,13 +78,12 @@ export async function* readParts(
     }
   }
 
-  for await (const piece of piecesOf(body, maxSize)) {
+  for await (const piece of withCrlf(piecesOf(body, maxSize), boundary)) {
     await new Promise((resolve) => splitter.write(piece, resolve))
     yield* found()
   }
   splitter.end()
   await nextTurn()
-  if (isCutShort)
-    throw malformed('has no closing boundary; it is cut short, or its lines do not end in CRLF')
+  if (isCutShort) throw malformed('ends before its closing boundary')
   yield* found()
 }

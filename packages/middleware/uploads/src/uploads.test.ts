@@ -80,6 +80,13 @@ describe('the form is that of request.form()', () => {
       'line breaks that almost start a boundary',
       `${part('name="a"; filename="a"', 'x\r\n-y\r\n--z\rw'.repeat(20))}--b--`,
     ],
+    [
+      'lines that end in LF',
+      `hi\n${part('name="t"', '')}${part('name=a; filename=a\r\nContent-Type: a/b', 'x'.repeat(1500))}--b--\nbye`.replaceAll(
+        '\r',
+        '',
+      ),
+    ],
     ['a field called filename', `${part('name="filename"', '1')}--b--`],
     ['a file with no name', `${part('name="a"; filename=""', '1')}--b--`],
   ])('with %s', async (_, body) => {
@@ -104,9 +111,12 @@ describe('the form is that of request.form()', () => {
       fc.asyncProperty(
         parts,
         fc.oneof(fc.integer({ min: 1, max: 12 }), fc.integer({ min: 13, max: 300 })),
-        (list, size) => {
-          const body = list.map(([head, pieces]) => part(head, pieces.join(''))).join('')
-          return compare(client, Buffer.from(`${body}--b--\r\n`), size)
+        fc.constantFrom('\r\n', '\n'),
+        (list, size, lineEnd) => {
+          const framed = (head: string, text: string) =>
+            part(head, '%').replaceAll('\r\n', lineEnd).replace('%', text)
+          const body = list.map(([head, pieces]) => framed(head, pieces.join(''))).join('')
+          return compare(client, Buffer.from(`${body}--b--${lineEnd}`), size)
         },
       ),
     )
@@ -175,6 +185,8 @@ const whole = part('name="a"; filename="a"', 'content')
 test.each([
   ['no body', '', multipart, 400],
   ['no closing boundary', whole, multipart, 400],
+  ['no closing boundary in LF', whole.replaceAll('\r', ''), multipart, 400],
+  ['no end of headers in LF', `--b\nA: b\n${whole}--b--`.replaceAll('\r', ''), multipart, 400],
   ['an end within headers', `${whole}--b\r\nContent-Dis`, multipart, 400],
   ['a part with no end of headers', `${whole}--b\r\nA: b\r\n${whole}--b--`, multipart, 400],
   ['a part with no name', `${whole}${part('size=1', '1')}--b--`, multipart, 400],
