@@ -70,3 +70,10 @@ test('what is no gate fails at start-up', () => {
   expect(() => gates(Switch as never)).toThrow('give new Switch()')
   expect(() => gates([new Switch()] as never)).toThrow('got an array')
 })
+
+test('a route that ignores authentication is still behind its gates', async () => {
+  const app = createApp()
+  const middleware = [bearerAuth({ tokens: { ann: 'a' } }), gates(() => false)]
+  app.group('/admin', { middleware }).get('/logo', () => 'logo', { ignore: ['auth'] })
+  expect((await createTestClient(app).get('/admin/logo')).status).toBe(403)
+})

@@ -52,5 +52,5 @@ export function gates(...list: readonly (Gate | GateFunction)[]): MiddlewareInte
       ),
     (request, next) => next.handle(request),
   )
-  return { name: 'auth', process: (request, next) => andThen(ask(request, next), keepPrivate) }
+  return { name: 'gates', process: (request, next) => andThen(ask(request, next), keepPrivate) }
 }
