@@ -10,7 +10,8 @@ export interface Forwarding {
   readonly port?: string | undefined
 }
 
-type IsTrusted = (address: string | undefined) => boolean
+/** Asked with a hop's address, or with what was written in place of one. */
+type IsTrusted = (hop: string | undefined) => boolean
 
 /**
  * The members of a list, the last first. Proxies append, so read from this end, a quote that the
@@ -38,7 +39,7 @@ export function readXForwarded(headers: HeadersInterface, isTrusted: IsTrusted):
   for (const member of nearestFirst(headers.get('x-forwarded-for'))) {
     client = parseEndpoint(unquote(member))
     hops++
-    if (!isTrusted(client.remoteAddress)) break
+    if (!isTrusted(client.remoteAddress ?? member)) break
   }
   // Some proxies append to these too. Values beyond the trusted hops are the client's own.
   const outermost = (name: string): string | undefined =>
@@ -61,7 +62,7 @@ export function readForwarded(headers: HeadersInterface, isTrusted: IsTrusted): 
       scheme: parameters.get('proto') ?? found.scheme,
       host: parameters.get('host') ?? found.host,
     }
-    if (!isTrusted(client?.remoteAddress)) break
+    if (!isTrusted(client?.remoteAddress ?? parameters.get('for'))) break
   }
   return found
 }

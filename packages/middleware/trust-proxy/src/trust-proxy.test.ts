@@ -55,6 +55,14 @@ describe('the client', () => {
     expect(see({ forwarded })).toMatchObject({ address, port })
   })
 
+  test.each<Headers>([
+    { 'x-forwarded-for': '203.0.113.7, unix:' },
+    { forwarded: 'for=203.0.113.7, for="unix:"' },
+  ])('stands before a hop over a Unix socket, if those are trusted: %j', (headers) => {
+    expect(see(headers, trustProxy(['private', 'unix'])).address).toBe('203.0.113.7')
+    expect(see(headers, trustProxy(['private'])).address).toBeUndefined()
+  })
+
   test('is what the proxy appended, whatever stood in the header before', () => {
     const piece = fc.constantFrom(
       '"',
@@ -135,6 +143,12 @@ describe('both kinds of header', () => {
 
   test('pass where they agree', () => {
     expect(see({ ...differing, forwarded: 'for="203.0.113.7"' }).address).toBe('203.0.113.7')
+  })
+
+  test('give the scheme and host of Forwarded only where the other kind has neither', () => {
+    const headers = { ...differing, forwarded: 'for=203.0.113.7;proto=https;host=example.com' }
+    expect(see(headers)).toMatchObject({ secure: true, url: 'https://example.com/a?b=c' })
+    expect(see({ ...headers, 'x-forwarded-proto': 'http' }).url).toBe('http://inner/a?b=c')
   })
 
   test('are a 400 where they differ, unless the option says which counts', () => {

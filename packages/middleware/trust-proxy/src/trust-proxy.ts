@@ -13,6 +13,9 @@ export interface TrustProxyOptions {
   readonly host?: boolean | undefined
 }
 
+/** What nginx writes for a peer on a Unix socket. */
+const socketPeer = 'unix:'
+
 const readEither: typeof readForwarded = (headers: HeadersInterface, isTrusted): Forwarding => {
   const legacy = readXForwarded(headers, isTrusted)
   if (!headers.has('forwarded')) return legacy
@@ -20,7 +23,9 @@ const readEither: typeof readForwarded = (headers: HeadersInterface, isTrusted):
   if (legacy.client === undefined) return standard
   // A proxy passes on the header that it does not write, so one of the two is the client's own.
   if (standard.client === undefined) return legacy
-  if (standard.client.remoteAddress === legacy.client.remoteAddress) return legacy
+  if (standard.client.remoteAddress === legacy.client.remoteAddress) {
+    return (legacy.scheme ?? legacy.host) === undefined ? standard : legacy
+  }
   throw new HttpError(
     400,
     'Forwarded and X-Forwarded-For name different clients; send one, or set "headers" of trustProxy',
@@ -51,16 +56,17 @@ export function trustProxy(
     headers: { oneOf: ['x-forwarded', 'forwarded'] },
     host: 'boolean',
   })
-  const isTrusted = addressMatcher(proxies)
+  const isListed = addressMatcher(proxies)
   const trustsSocket = proxies.includes('unix')
+  const isTrusted = (hop: string | undefined): boolean =>
+    hop === socketPeer ? trustsSocket : isListed(hop)
   const read = readers[options.headers ?? 'either']
 
   return {
     name: 'trust-proxy',
     priority: 700,
     process(request, next) {
-      const peer = request.context.remoteAddress
-      if (!(peer === undefined ? trustsSocket : isTrusted(peer))) return next.handle(request)
+      if (!isTrusted(request.context.remoteAddress ?? socketPeer)) return next.handle(request)
       const found = read(request.headers, isTrusted)
       const { url } = request
       const asked = publicUrl(
