@@ -1,5 +1,5 @@
 import { HttpError, logError } from '@tenon/errors'
-import { isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
+import { createWarner, isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
 import { andThen, createResponse, isPromise, loggerKey } from '@tenon/message'
 import type { Awaitable, RequestInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
@@ -28,16 +28,8 @@ export function rateLimit(options: RateLimitOptions): MiddlewareInterface {
   const counters = withTimeout(store, options.timeoutMs ?? 2000)
   const isLocal = isProcessLocal(store)
   const withQuota = quotaHeaders(id, options)
-  const warned = new Set<string>()
+  const warnOnce = createWarner(logger)
   let isStoreDown = false
-
-  function warnOnce(request: RequestInterface, message: string): void {
-    if (warned.has(message)) return
-    warned.add(message)
-    const target = request.attribute(loggerKey) ?? logger
-    if (target === undefined) console.warn(message)
-    else target.warning(message)
-  }
 
   function clientOf(request: RequestInterface): Awaitable<string> {
     return andThen(key?.(request), (chosen) => {

@@ -1,13 +1,6 @@
-import { isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
-import {
-  cancelBody,
-  isPromise,
-  lazyHelper,
-  loggerKey,
-  sessionKey,
-  withTemplateHelpers,
-} from '@tenon/message'
-import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { createWarner, isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
+import { cancelBody, isPromise, lazyHelper, sessionKey, withTemplateHelpers } from '@tenon/message'
+import type { Awaitable, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import { keepPrivate, withVary } from '@tenon/semantics'
 import { Locks } from './locks.ts'
@@ -74,15 +67,7 @@ export function sessions(options: SessionOptions): MiddlewareInterface {
   const records = new Records(withTimeout(store, limits.timeoutMs), limits)
   const storage = { records, locks: new Locks(records, limits), limits }
   const isLocal = isProcessLocal(store)
-  const warned = new Set<string>()
-
-  function warnOnce(request: RequestInterface, message: string): void {
-    if (warned.has(message)) return
-    warned.add(message)
-    const target = request.attribute(loggerKey) ?? logger
-    if (target === undefined) console.warn(message)
-    else target.warning(message)
-  }
+  const warnOnce = createWarner(logger)
 
   return {
     name: 'session',

@@ -1,0 +1,26 @@
+import type { LoggerInterface } from '@tenon/logger-interface'
+import { loggerKey } from '@tenon/message'
+import type { RequestInterface } from '@tenon/message-interface'
+
+/**
+ * A function that gives each warning once, for a fault of the set-up that only a request can show. It
+ * goes to the request's logger, or else to `logger`, or else to standard error.
+ *
+ * @example
+ * ```ts
+ * const warnOnce = createWarner(options.logger)
+ * if (isProcessLocal(store) && request.context.workerId !== undefined) warnOnce(request, 'Not shared')
+ * ```
+ */
+export function createWarner(
+  logger?: LoggerInterface,
+): (request: RequestInterface, message: string) => void {
+  const warned = new Set<string>()
+  return (request, message) => {
+    if (warned.has(message)) return
+    warned.add(message)
+    const target = request.attribute(loggerKey) ?? logger
+    if (target === undefined) console.warn(message)
+    else target.warning(message)
+  }
+}
