@@ -5,7 +5,6 @@ import base from '../vitest.config.ts'
 
 const order = 'expects an order among header names, which no interface promises'
 const parser = "expects choices of @tenon/message's multipart parser that the interface leaves open"
-const parsedForm = "expects form() to give the form under formKey, as only Tenon's requests do"
 const wording = "expects the wording of @tenon/message's own error"
 
 /** Tests that assert a detail of `@tenon/message` itself, by a part of their name. */
@@ -19,8 +18,6 @@ const leftOut: Record<string, string> = {
   'the form is that of request.form()': parser,
   'header lines and the target pass untouched': 'expects a query that no URL parser has respelled',
   'text that is not UTF-8 is refused': parser,
-  'takes the token from a form that was parsed further out': parsedForm,
-  'an empty input gives no file': parsedForm,
 }
 
 const literal = (text: string): string => text.replaceAll(/[^\w ]/g, '\\$&')

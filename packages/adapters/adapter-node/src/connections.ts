@@ -49,9 +49,14 @@ export class Connections {
     }
   }
 
-  closeAll(): void {
+  /** Resolves when each has reported its end, and so its responses have called their listeners. */
+  async closeAll(): Promise<void> {
+    const closing = [...this.#sockets, ...this.#sessions.keys()].map(
+      (each) => new Promise((resolve) => each.once('close', resolve)),
+    )
     for (const session of this.#sessions.keys()) session.destroy()
     for (const socket of this.#sockets) socket.destroy()
+    await Promise.all(closing)
   }
 
   #add(socket: Socket, isHttp1: boolean): void {

@@ -79,6 +79,17 @@ describe('close', () => {
     await closed
   })
 
+  test('resolves only after the responses that it cut off have finished', async () => {
+    const outcomes = []
+    const { server, send } = await start(({ context }) => {
+      context.onFinish(({ aborted }) => outcomes.push(aborted))
+      return stream(endless('x').body)
+    })
+    ;(await send()).body.on('error', () => {})
+    await server.close({ graceMs: 0 })
+    expect(outcomes).toEqual([true])
+  })
+
   test('cuts off what outlasts the deadline', async () => {
     const { body, cancelled } = endless('x')
     const { server, send } = await start(({ context }) => {

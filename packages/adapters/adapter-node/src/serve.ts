@@ -49,7 +49,7 @@ async function drain(
   await Promise.race([finished, new Promise((resolve) => (timer = setTimeout(resolve, graceMs)))])
   clearTimeout(timer)
   clearInterval(sweep)
-  connections.closeAll()
+  await connections.closeAll()
   await closed
 }
 

@@ -29,7 +29,7 @@ export const loggerKey: AttributeKey<LoggerInterface> = Symbol.for('tenon.logger
 
 /**
  * The request's form, where a middleware has already parsed it: one with uploads kept on disk, say.
- * Tenon's requests give a copy of it from `form()`, and drop it in `withBody`.
+ * `request.form()` gives a copy of it, and `withBody` drops it.
  */
 export const formKey: AttributeKey<FormData> = Symbol.for('tenon.form')
 

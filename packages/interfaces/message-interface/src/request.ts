@@ -114,6 +114,9 @@ export interface RequestInterface extends MessageInterface {
    * The fields and files of an `application/x-www-form-urlencoded` or `multipart/form-data` body,
    * in a `FormData` the caller may change. A file input left empty gives no entry. A request with
    * neither body nor media type gives an empty form.
+   *
+   * Where a middleware has put a parsed form under the attribute `Symbol.for('tenon.form')`, this
+   * gives a copy of that one. `withBody` drops the attribute.
    */
   form(options?: ReadOptions): Promise<FormData>
 }

@@ -1,5 +1,7 @@
-import type { HeadersInterface } from '@tenon/message-interface'
+import type { AttributeKey, HeadersInterface } from '@tenon/message-interface'
 import { refusal } from './content.ts'
+
+export const parsedFormKey: AttributeKey<FormData> = Symbol.for('tenon.form')
 
 type Bytes = Uint8Array<ArrayBuffer>
 

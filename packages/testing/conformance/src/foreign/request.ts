@@ -13,7 +13,7 @@ import type {
 import { Content } from './content.ts'
 import { changeContext } from './context.ts'
 import { cookiePair, parseCookies } from './cookies.ts'
-import { toForm, toJson, toText } from './decode.ts'
+import { parsedFormKey, toForm, toJson, toText } from './decode.ts'
 import { ForeignHeaders, isToken } from './headers.ts'
 import { ForeignMessage } from './message.ts'
 
@@ -110,7 +110,7 @@ class ForeignRequest extends ForeignMessage implements RequestInterface {
   }
 
   withBody(body: Body): this {
-    return this.#with({ content: new Content(body) })
+    return this.#with({ content: new Content(body) }).withoutAttribute(parsedFormKey)
   }
 
   withMethod(method: string): this {
@@ -165,7 +165,11 @@ class ForeignRequest extends ForeignMessage implements RequestInterface {
   }
 
   async form(options?: ReadOptions): Promise<FormData> {
-    return toForm(await this.bytes(options), this.headers)
+    const parsed = this.attribute(parsedFormKey)
+    if (parsed === undefined) return toForm(await this.bytes(options), this.headers)
+    const copy = new FormData()
+    parsed.forEach((value, name) => copy.append(name, value))
+    return copy
   }
 
   protected withLines(headers: HeadersInterface): this {

@@ -1,4 +1,5 @@
 import type { HttpErrorInterface } from '@tenon/message-interface'
+import { parsedFormKey } from '../foreign/decode.ts'
 import { encode, sampleBytes, textOf, WatchedBody } from '../kit/bodies.ts'
 import { check, equal, fails } from '../kit/check.ts'
 import type { Rules } from '../kit/contract.ts'
@@ -167,6 +168,15 @@ export const readingRules: Rules<RequestSubject> = {
       ['b', 'résumé.txt', 'x\r\ny'],
       ['c', 'zero.txt', ''],
     ])
+  },
+
+  async 'form: gives a copy of one that a middleware has parsed, until withBody'({ message }) {
+    const parsed = new FormData()
+    parsed.set('a', 'parsed')
+    const request = (await message(urlEncoded, 'a=sent')).withAttribute(parsedFormKey, parsed)
+    ;(await request.form()).delete('a')
+    equal('the field in a second form()', (await request.form()).get('a'), 'parsed')
+    equal('the field after withBody', (await request.withBody('a=new').form()).get('a'), 'new')
   },
 
   async 'form: is empty without body and type, a 415 for another type, a 400 if cut'({ message }) {

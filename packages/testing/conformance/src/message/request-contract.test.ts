@@ -108,6 +108,9 @@ prove<Patch<RequestInterface>>(
           new Response(await real.bytes(), { headers: [...real.headers] }).formData(),
       },
     ],
+    'form: gives': [
+      { form: (real) => () => real.withoutAttribute(Symbol.for('tenon.form')).form() },
+    ],
     'form: is empty': [{ form: (real) => () => real.form().catch(() => new FormData()) }],
   },
 )
