@@ -1,4 +1,5 @@
 import { type ChildProcess, spawn } from 'node:child_process'
+import { randomInt } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { createServer } from 'node:net'
@@ -12,10 +13,17 @@ export const redisServer = findProgram(['redis-server'], 'redis-server', 'the Re
 
 export const patiently = { timeout: 40_000, interval: 25 }
 
-export async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address() as { port: number }
+let lastPort = randomInt(20_000, 32_000)
+
+/** Below the ports that the system hands out, so that it stays free while its server is down. */
+export async function freePort(): Promise<number> {
+  const port = ++lastPort
+  const server = createServer().listen(port, '127.0.0.1')
+  try {
+    await once(server, 'listening')
+  } catch {
+    return freePort()
+  }
   await once(server.close(), 'close')
   return port
 }
@@ -73,9 +81,7 @@ export async function startRedis(settings: string[] = []) {
 
 export type TestRedis = Awaited<ReturnType<typeof startRedis>>
 
-/** Three primaries, each with a third of the slots. */
-export async function startCluster() {
-  const nodes: TestRedis[] = []
+async function formCluster(nodes: TestRedis[]) {
   for (const [first, last] of [
     [0, 5460],
     [5461, 10_922],
@@ -83,19 +89,27 @@ export async function startCluster() {
   ]) {
     const bus = `${await freePort()}`
     const node = await startRedis(['--cluster-enabled', 'yes', '--cluster-port', bus])
-    await node.command('CLUSTER', 'SET-CONFIG-EPOCH', `${nodes.length + 1}`)
+    await node.command('CLUSTER', 'SET-CONFIG-EPOCH', `${nodes.push(node)}`)
     await node.command('CLUSTER', 'ADDSLOTSRANGE', `${first}`, `${last}`)
-    for (const other of nodes)
+    for (const other of nodes.slice(0, -1))
       await other.command('CLUSTER', 'MEET', '127.0.0.1', `${node.port}`, bus)
-    nodes.push(node)
   }
   await vi.waitUntil(async () => {
     const states = await Promise.all(nodes.map((node) => node.command('CLUSTER', 'INFO')))
     return states.every((state) => state.includes('cluster_state:ok'))
   }, patiently)
+}
+
+/** Three primaries, each with a third of the slots. */
+export async function startCluster() {
+  const nodes: TestRedis[] = []
   const all = async (action: 'start' | 'kill' | 'stop') => {
     await Promise.all(nodes.map((node) => node[action]()))
   }
+  await formCluster(nodes).catch(async (error) => {
+    await all('stop')
+    throw error
+  })
   return {
     url: nodes[0]!.url,
     nodes,
