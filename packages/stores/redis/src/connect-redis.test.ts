@@ -156,6 +156,8 @@ describe.skipIf(!redisServer)('connectRedis', () => {
     // In the last third of the slots.
     const slot = `${await cluster.nodes[0]!.command<number>('CLUSTER', 'KEYSLOT', 'a')}`
     const id = await cluster.nodes[0]!.command('CLUSTER', 'MYID')
+    const owner = await cluster.nodes[2]!.command('CLUSTER', 'MYID')
+    await cluster.nodes[0]!.command('CLUSTER', 'SETSLOT', slot, 'IMPORTING', owner)
     for (const node of cluster.nodes) await node.command('CLUSTER', 'SETSLOT', slot, 'NODE', id)
     await store.set('{a}', 'moved')
     expect(await cluster.nodes[0]!.command('GET', 'tenon:v1:kv:{a}')).toBe('moved')
