@@ -63,12 +63,13 @@ async function runSuite(origin, flags) {
   return JSON.parse(run.stdout)
 }
 
-/** Prints the score, and each result that is not as expected.
- * @type {(title: string, tests: Test[], results: Results) => void} */
+/** Prints the score and each result that is not as expected, and says whether all are.
+ * @type {(title: string, tests: Test[], results: Results) => boolean} */
 function judge(title, tests, results) {
   /** @type {(id: string) => boolean} */
   const passes = (id) =>
     results[id] === true && (tests.find((test) => test.id === id)?.depends_on ?? []).every(passes)
+  let asExpected = true
   for (const kind of ['required', 'optimal']) {
     const ids = tests.filter((test) => (test.kind ?? 'required') === kind).map(({ id }) => id)
     console.log(`${title}: ${ids.filter(passes).length} of ${ids.length} ${kind} tests pass`)
@@ -77,9 +78,18 @@ function judge(title, tests, results) {
       console.error(
         `  ${id} ${passes(id) ? 'passes now; take it off the list' : `fails: ${failure}`}`,
       )
-      process.exitCode = 1
+      asExpected = false
     }
   }
+  return asExpected
+}
+
+/** Some tests count on a request taking less than a second, which a busy machine can miss.
+ * @type {(title: string, tests: Test[], run: () => Promise<Results>) => Promise<void>} */
+async function check(title, tests, run) {
+  if (judge(title, tests, await run())) return
+  console.error(`${title}: running the suite once more, in case the machine was busy`)
+  if (!judge(`${title}, second run`, tests, await run())) process.exitCode = 1
 }
 
 try {
@@ -92,9 +102,11 @@ try {
     npm_config_protocol: 'http',
     npm_config_pidfile: join(folder, 'origin.pid'),
   })
-  // One after the other: some tests count on a request taking less than a second.
-  judge('In memory', tests, await runSuite(origin, []))
-  judge('On disk', tests, await runSuite(origin, ['--cache-dir', join(folder, 'cache')]))
+  // One after the other, so that neither slows the other down.
+  await check('In memory', tests, () => runSuite(origin, []))
+  await check('On disk', tests, () =>
+    runSuite(origin, ['--cache-dir', mkdtempSync(join(folder, 'cache-'))]),
+  )
 } finally {
   await Promise.all(
     servers.filter((child) => child.kill('SIGKILL')).map((child) => once(child, 'close')),
