@@ -20,6 +20,8 @@ export interface Demands {
   cookie: boolean
   /** Whether it has `Authorization`, or has been authenticated in another way. */
   authorization: boolean
+  /** Whether something further out has authenticated it. */
+  readonly user: boolean
   /** Whether it has `If-None-Match` or `If-Modified-Since`. */
   conditional: boolean
   range: boolean
@@ -45,10 +47,12 @@ const noDirectives = /* @__PURE__ */ readDirectives(new Map())
 /** One pass over the headers, since this runs for every hit. */
 export function readDemands(request: RequestInterface, ignoreDirectives: boolean): Demands {
   const { headers, body } = request
+  const user = hasUser(request)
   const demands: Demands = {
     directives: noDirectives,
     cookie: false,
-    authorization: hasUser(request),
+    authorization: user,
+    user,
     conditional: false,
     range: false,
     forOrigin: body !== null && bodySize(body) !== 0,

@@ -68,7 +68,7 @@ test.each([
 
 test.each([
   ...[201, 299, 302, 307, 404, 500, 599].map((status) => [status, cc('max-age=60'), 1]),
-  ...[206, 304, 412, 416, 429].map((status) => [status, cc('max-age=60'), 2]),
+  ...[206, 304, 412, 416, 428, 429, 431, 511].map((status) => [status, cc('max-age=60'), 2]),
   ...[301, 404, 410].map((status) => [status, { 'last-modified': at(-600) }, 1]),
   ...[206, 307, 403, 500].map((status) => [status, { 'last-modified': at(-600) }, 2]),
   [599, cc('public', { 'last-modified': at(-600) }), 1],

@@ -91,7 +91,7 @@ describe.each(Object.keys(failures))('a store that %s', (how) => {
           source.end()
           return reply(fresh, source.body)
         },
-        { store, storeTimeoutMs: 10 },
+        { store, storeTimeoutMs: 10, waitTimeoutMs: 50 },
       )
       const answers = [await get(), await get({}, { method: 'POST' }), await get()]
       await settled()

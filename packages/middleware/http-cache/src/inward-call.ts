@@ -83,8 +83,7 @@ export class InwardCall {
     return (
       isWorthStoring(policy) &&
       mayShare(policy, demands, settings) &&
-      (!hasUsedSession(request) || (this.#sessionWasUsed && policy.isPublic)) &&
-      !hasUsedNonce(request) &&
+      !this.#isPersonal(policy) &&
       (!response.headers.has('set-cookie') || isMeantForSharing(policy)) &&
       isKnownVariant(request, response) &&
       (statedSize(response) ?? 0) <= settings.entryLimit &&
@@ -106,10 +105,10 @@ export class InwardCall {
           limit: settings.entryLimit,
           signal: this.#watch().signal,
           onClientGone: () => this.#watch().limit(),
-          commit: () => this.#commit(),
+          commit: () => this.#commit(policy),
         })
       : undefined
-    if (copies === undefined) this.#commit()
+    if (copies === undefined) this.#commit(policy)
     const supplied = copies?.result.then((result) => {
       if (result === 'too-large' || result === 'refused') unshared.add(this.#exchange)
       return result === 'whole' || result === 'refused'
@@ -135,9 +134,20 @@ export class InwardCall {
     onEnded(undefined)
   }
 
+  /** Whether the response may hold something of the request's session, or its nonce. */
+  #isPersonal({ isPublic }: Policy): boolean {
+    const { request } = this.#exchange
+    return hasUsedNonce(request) || (hasUsedSession(request) && !(this.#sessionWasUsed && isPublic))
+  }
+
   /** The whole response has come. Says whether the store may still have it. */
-  #commit(): boolean {
+  #commit(policy: Policy): boolean {
     this.#lifeline?.complete()
+    // A stream can ask for the session or the nonce long after its headers were accepted.
+    if (this.#isPersonal(policy)) {
+      this.#cache.unshared.add(this.#exchange)
+      return false
+    }
     if (!this.flight.outdated) this.flight.writing = this.ended
     return !this.flight.outdated
   }

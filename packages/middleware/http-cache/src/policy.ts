@@ -17,6 +17,8 @@ export interface Policy {
   readonly isPublic: boolean
   /** Whether it may be shared although a request has credentials (RFC 9111, section 3.5). */
   readonly allowsAuthorization: boolean
+  /** Whether it may be shared between users. Few who write `must-revalidate` mean that. */
+  readonly allowsUser: boolean
   readonly lifetime: number
   /** Whether the origin gave the lifetime. If not, it is a guess. */
   readonly explicit: boolean
@@ -39,7 +41,7 @@ export interface Policy {
 
 const heuristicStatuses = new Set([200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501])
 
-/** These answer one request's range or conditions, or one client's conduct (RFC 6585). */
+/** The first four answer a range or conditions, which are in no key. RFC 6585 forbids storing the rest. */
 const neverStored = new Set([206, 304, 412, 416, 428, 429, 431, 511])
 
 /** The statuses that RFC 9110 defines, for `must-understand`. */
@@ -98,6 +100,7 @@ export function readPolicy(
   const noCacheScope = scopeOf(directives.get('no-cache'))
   const noCache = noCacheScope === 'all'
   const isPublic = directives.has('public')
+  const allowsUser = isPublic || directives.has('s-maxage')
 
   const date = parseHttpDate(headers.get('date')) ?? timing.responseTime
   const lastModified = parseHttpDate(headers.get('last-modified'))
@@ -113,8 +116,8 @@ export function readPolicy(
       !privateScopes.includes('all') &&
       !forbidsStoring(directives, status),
     isPublic,
-    allowsAuthorization:
-      isPublic || directives.has('s-maxage') || directives.has('must-revalidate'),
+    allowsAuthorization: allowsUser || directives.has('must-revalidate'),
+    allowsUser,
     lifetime: stated ?? Math.min(unchangedFor / 10, settings.maxHeuristicAge),
     explicit: stated !== undefined,
     ageWhenSent,

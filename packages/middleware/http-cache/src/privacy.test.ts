@@ -1,11 +1,11 @@
 import { createApp } from '@tenon/app'
-import { sessionKey, userKey } from '@tenon/message'
+import { sessionKey, stream, userKey } from '@tenon/message'
 import { getNonce, securityHeaders } from '@tenon/security-headers'
 import { getSession, sessions } from '@tenon/session'
 import { createTestClient } from '@tenon/test-client'
 import { expect, test } from 'vitest'
 import { httpCache } from './index.ts'
-import { at, cc, pass, reply, site } from './test-support/site.ts'
+import { at, cc, pass, reply, site, tap, textOf, turn } from './test-support/site.ts'
 
 const ann = { authorization: 'Bearer ann' }
 const cookie = { cookie: 'id=ann' }
@@ -96,10 +96,17 @@ test('neither an odd spelling nor a body can plant a response for others', async
   expect((await get({}, { url: '/%61bout' })).body).toBe('v3')
 })
 
-test('a user whom something further out has authenticated counts as Authorization', async () => {
-  const { get } = site(cc('max-age=60'))
-  await get({}, { adapt: (request) => request.withAttribute(userKey, 'ann') })
-  expect((await get()).body).toBe('v2')
+test.each([
+  ['max-age=60', ['v1', 'v2', 'v3', 'v4']],
+  ['max-age=60, must-revalidate', ['v1', 'v2', 'v3', 'v4']],
+  ['max-age=60, public', ['v1', 'v1', 'v1', 'v1']],
+  ['s-maxage=60', ['v1', 'v1', 'v1', 'v1']],
+])('with a user from further out and %s', async (directives, expected) => {
+  const { get } = site(cc(directives))
+  const as = (user) => ({ adapt: (request) => request.withAttribute(userKey, user) })
+  const seen = [await get(ann, as('ann')), await get({}, as('bob')), await get()]
+  seen.push(await get(ann, as('ann')))
+  expect(seen.map(({ body }) => body)).toEqual(expected)
 })
 
 test.each([
@@ -151,4 +158,41 @@ test('a page with a nonce is made anew, so that its policy always names it', asy
   await client.get('/')
   const response = await client.get('/')
   expect(response.headers.get('content-security-policy')).toContain(await response.text())
+})
+
+test.each([
+  ['asks for its nonce late', true, 'stored'],
+  ['has no nonce', false, 'hit'],
+])('a streamed page that %s', async (_, asks, verdict) => {
+  const app = createApp().use(securityHeaders()).use(httpCache())
+  app.get('/', (request) => {
+    async function* page() {
+      await turn()
+      yield asks ? getNonce(request) : 'default-src'
+    }
+    return stream(page(), { headers: cc('max-age=60', { 'content-type': 'text/html' }) })
+  })
+  const client = createTestClient(app)
+  await (await client.get('/')).text()
+  await turn()
+  const response = await client.get('/')
+  expect(response.headers.get('cache-status')).toContain(verdict)
+  expect(response.headers.get('content-security-policy')).toContain(await response.text())
+})
+
+test('a stream that uses the session late reaches its own client only, and nobody queues', async () => {
+  const session = { isUsed: false }
+  const source = tap()
+  const { open, get } = site((_, call) =>
+    reply(cc('max-age=60'), call === 1 ? source.body : 'for others'),
+  )
+  const first = await open({}, { adapt: (request) => request.withAttribute(sessionKey, session) })
+  const waiters = [get(), get()]
+  await turn()
+  session.isUsed = true
+  source.push('for ann')
+  source.end()
+  expect(await textOf(first)).toBe('for ann')
+  const seen = (await Promise.all(waiters)).map(({ body, verdict }) => `${body}: ${verdict}`)
+  expect(seen).toEqual(Array(2).fill('for others: fwd=miss; fwd-status=200; stored'))
 })

@@ -16,7 +16,10 @@ export function isMeantForSharing(policy: Policy): boolean {
 
 /** Whether a response may pass between this request and the store, in either direction. */
 export function mayShare(policy: Policy, demands: Demands, settings: Settings): boolean {
-  if (!policy.storable || (demands.authorization && !policy.allowsAuthorization)) return false
+  if (!policy.storable) return false
+  if (demands.authorization && !(demands.user ? policy.allowsUser : policy.allowsAuthorization)) {
+    return false
+  }
   if (!demands.cookie) return true
   return settings.privateWithCookies ? policy.isPublic : isMeantForSharing(policy)
 }

@@ -42,7 +42,7 @@ class Branch {
 }
 
 /** `refused` means that the store stopped reading; the client then reads the rest by itself. */
-export type TeeResult = 'whole' | 'too-large' | 'refused' | 'outdated' | 'failed'
+export type TeeResult = 'whole' | 'too-large' | 'refused' | 'unwanted' | 'failed'
 
 export interface Tee {
   readonly forClient: BodySource
@@ -92,8 +92,8 @@ export function tee(source: BodySource, options: TeeOptions): Tee {
     }
     const wanted = commit()
     client.close('end')
-    store.close(wanted ? 'end' : { error: new Error('The response is out of date') })
-    return wanted ? 'whole' : 'outdated'
+    store.close(wanted ? 'end' : { error: new Error('The response is out of date or personal') })
+    return wanted ? 'whole' : 'unwanted'
   }
 
   const result = new Promise<TeeResult>((resolve) => {

@@ -4,12 +4,18 @@ import type { RequestInterface } from '@tenon/message-interface'
 /** A request's nonce. Most responses need none, so it is made on first use. */
 export class Nonce implements NonceAttribute {
   #value: string | undefined
+  #isUsed = false
 
   get isUsed(): boolean {
-    return this.#value !== undefined
+    return this.#isUsed
   }
 
   get(): string {
+    this.#isUsed = true
+    return this.peek()
+  }
+
+  peek(): string {
     return (this.#value ??= btoa(
       String.fromCharCode(...crypto.getRandomValues(new Uint8Array(18))),
     ))

@@ -93,7 +93,7 @@ export function securityHeaders(
     // A 304's policy would replace the stored one, whose nonce is the one in the stored page.
     if (writePolicy !== undefined && status !== 304 && !headers.has(policyHeader)) {
       const needed = nonce.isUsed || isStreamedPage(response)
-      missing.push([policyHeader, writePolicy(needed ? nonce.get() : undefined)])
+      missing.push([policyHeader, writePolicy(needed ? nonce.peek() : undefined)])
     }
     return response.withHeaders(missing)
   }
