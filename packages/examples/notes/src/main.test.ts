@@ -1,0 +1,31 @@
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { text } from 'node:stream/consumers'
+import { fileURLToPath } from 'node:url'
+import { expect, onTestFinished, test } from 'vitest'
+
+function run(env) {
+  const main = fileURLToPath(new URL('../dist/main.js', import.meta.url))
+  const child = spawn(process.execPath, [main], { env: { PORT: '0', ...env } })
+  onTestFinished(() => child.kill('SIGKILL'))
+  const address = async () => /http:\S+/.exec(String(await once(child.stdout, 'data')))[0]
+  return { child, address, exit: once(child, 'exit') }
+}
+
+test('prints its address, serves there, and ends on SIGTERM', async () => {
+  const { child, address, exit } = run()
+  const url = await address()
+  expect(url).toMatch(/^http:\/\/127\.0\.0\.1:\d+$/)
+  expect(await (await fetch(url)).text()).toContain('Welcome to Tenon')
+  child.kill('SIGTERM')
+  expect(await exit).toEqual([0, null])
+})
+
+test.each([
+  [{ PORT: 'http' }, 'PORT must be a number'],
+  [{ REDIS_URL: 'redis://127.0.0.1:1' }, 'must share SESSION_SECRET'],
+])('%j gets one clear line', async (env, message) => {
+  const { child, exit } = run(env)
+  expect((await text(child.stderr)).trim().split('\n')).toEqual([expect.stringContaining(message)])
+  expect(await exit).toEqual([1, null])
+})
