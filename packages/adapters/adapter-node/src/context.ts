@@ -23,7 +23,7 @@ export class NodeContext implements ContextInterface {
   /** `sent` is handed to Node in full; only a watcher learns whether it left the machine. */
   #delivery: 'open' | 'sent' | 'complete' | 'aborted' = 'open'
   #answered = false
-  #error: unknown
+  #failure: Pick<ResponseOutcome, 'error' | 'replacementStatus'> | undefined
 
   constructor(req: NodeRequest, res: NodeResponse, settings: Settings) {
     this.#req = req
@@ -99,9 +99,12 @@ export class NodeContext implements ContextInterface {
   }
 
   /** The response's body has failed. */
-  failed(error: unknown): void {
+  failed(error: unknown, replacementStatus: number | undefined): void {
     if (this.#delivery === 'aborted') return
-    this.#error = error ?? new Error('The response body failed without a reason')
+    this.#failure = {
+      error: error ?? new Error('The response body failed without a reason'),
+      replacementStatus,
+    }
     this.#listeners ??= new FinishListeners(this.#settings.logger)
     this.#delivery = 'aborted'
     this.#announce()
@@ -128,7 +131,7 @@ export class NodeContext implements ContextInterface {
       this.#controller?.abort(new DOMException('The connection has closed', 'AbortError'))
     if (!this.#answered || !(aborted || this.#delivery === 'complete')) return
     const { method = '', url = '' } = this.#req
-    const outcome = { aborted, bytesSent: this.bytesSent, error: this.#error }
+    const outcome = { aborted, bytesSent: this.bytesSent, error: undefined, ...this.#failure }
     this.#listeners?.finish(outcome, { method, path: url.split('?', 1)[0] ?? '' })
   }
 }

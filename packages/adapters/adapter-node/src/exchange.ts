@@ -8,13 +8,12 @@ import {
   isBodySource,
   isPromise,
   receivedRequest,
-  toBodySource,
 } from '@tenon/message'
 import type { BodySource, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { NodeContext } from './context.ts'
 import { isHttp2Response, type NodeRequest, type NodeResponse } from './node-types.ts'
 import type { Settings } from './options.ts'
-import { pump } from './pump.ts'
+import { inSlices, maxSingleWrite, pump } from './pump.ts'
 import { declaredSize, readHeaders, readHost } from './read-request.ts'
 import { RequestBody } from './request-body.ts'
 import { isClosed } from './response-end.ts'
@@ -104,8 +103,8 @@ export class Exchange {
       this.#end()
     } else if (isBodySource(body)) {
       void this.#stream(response, body)
-    } else if (response.trailers !== undefined) {
-      void this.#stream(response, toBodySource(body === null ? [] : [body]))
+    } else if (response.trailers !== undefined || (body?.length ?? 0) > maxSingleWrite) {
+      void this.#stream(response, inSlices(body ?? ''))
     } else {
       const length = body === null ? 0 : Buffer.byteLength(body)
       this.#writeHead(response, length)
@@ -174,10 +173,11 @@ export class Exchange {
   /** A response that has not begun is replaced. One that has is cut off, so it cannot look whole. */
   #fail(error: unknown): void {
     const res = this.#res
+    const replacement = res.headersSent ? undefined : errorResponse(error)
     this.#context.answered()
-    this.#context.failed(error)
+    this.#context.failed(error, replacement?.status)
     try {
-      if (!res.headersSent) return this.#send(errorResponse(error))
+      if (replacement) return this.#send(replacement)
     } catch {
       // Not even an error can be sent.
     }

@@ -144,6 +144,17 @@ describe('HTTP/2', () => {
     expect([signal.aborted, errors]).toEqual([true, []])
   })
 
+  test('a response that the client closes unread is not complete', async () => {
+    const finished = deferred()
+    const { session } = await startHttp2(
+      ({ context }) => (context.onFinish(finished.resolve), text('x'.repeat(250_000))),
+    )
+    const call = session.request()
+    await once(call, 'response')
+    call.close()
+    expect(await finished.promise).toMatchObject({ aborted: true })
+  })
+
   test('an upload that is reset is not taken for whole', async () => {
     const reading = deferred()
     const { session } = await startHttp2(async (request) => {

@@ -1,11 +1,23 @@
 import type { Writable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { toBodySource } from '@tenon/message'
 import type { BodySource } from '@tenon/message-interface'
 import { isClosed } from './response-end.ts'
 import type { NodeResponse } from './node-types.ts'
 
 /** A body that is always ready and a client that always keeps up would starve other requests. */
 const chunksPerTurn = 64
+
+/** A longer body goes out in slices, so that a client which stops reading is noticed. */
+export const maxSingleWrite = 256 * 1024
+
+export function inSlices(body: string | Uint8Array): BodySource {
+  const bytes = typeof body === 'string' ? Buffer.from(body) : body
+  const slices = Array.from({ length: Math.ceil(bytes.length / maxSingleWrite) }, (_, index) =>
+    bytes.subarray(index * maxSingleWrite, (index + 1) * maxSingleWrite),
+  )
+  return toBodySource(slices, bytes.length)
+}
 
 function drained(res: Writable, signal: AbortSignal, timeoutMs: number): Promise<void> {
   return new Promise((resolve) => {

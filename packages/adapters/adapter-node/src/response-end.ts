@@ -24,7 +24,14 @@ export function isClosed(res: NodeResponse): boolean {
 export function onResponseEnd(res: NodeResponse, listener: (complete: boolean) => void): void {
   if (isHttp2Response(res)) {
     const { stream } = res
-    stream.once('close', () => listener(!stream.aborted && !stream.rstCode))
+    // Node never destroys a stream that the client resets with NO_ERROR while a write is waiting.
+    const destroyIfReset = (): void => {
+      if (stream.closed && !stream.writableFinished) stream.destroy()
+    }
+    stream.once('aborted', destroyIfReset).once('end', destroyIfReset)
+    stream.once('close', () =>
+      listener(stream.writableFinished && !stream.aborted && !stream.rstCode),
+    )
     return
   }
   const { socket } = res.req

@@ -112,6 +112,19 @@ describe('streams', () => {
     expect(await stopped.promise).toBe(true)
   })
 
+  test('so is one that reads nothing of a large buffer', async () => {
+    const finished = deferred()
+    const { send } = await start(
+      ({ context }) => (
+        context.onFinish(finished.resolve),
+        createResponse(new Uint8Array(64 << 20))
+      ),
+      { sendTimeoutMs: 50 },
+    )
+    ;(await send()).body.on('error', () => {})
+    expect(await finished.promise).toMatchObject({ aborted: true, error: undefined })
+  })
+
   test('a client that leaves an event stream aborts the signal and cancels the body, quietly', async () => {
     const { body, cancelled } = endless('hello')
     const finished = deferred()

@@ -54,9 +54,10 @@ export const routeKey: AttributeKey<MatchedRoute> = Symbol.for('tenon.route')
 
 /**
  * A function that the router calls with the matched route. Attributes only travel inward, so this
- * is how a middleware outside the router learns the route. Whoever replaces one calls it too.
+ * is how a middleware outside the router learns the route. The last call counts, and `undefined`
+ * says that a mount has passed the request back. Whoever replaces a listener calls it too.
  */
-export const routeListenerKey: AttributeKey<(route: MatchedRoute) => void> =
+export const routeListenerKey: AttributeKey<(route: MatchedRoute | undefined) => void> =
   Symbol.for('tenon.routeListener')
 
 /** What `/about/` means where `/about` is known: the same, nothing, or a redirect to it. */

@@ -80,12 +80,15 @@ export class Dispatcher implements HandlerInterface {
         trailingSlash: policy,
       }
       const onward = new Dispatcher(this.#settings, this.#next, [...(this.#passed ?? []), route])
-      const next = { handle: () => onward.handle(request) }
+      const handle = (): Awaitable<ResponseInterface> => {
+        request.attribute(routeListenerKey)?.(undefined)
+        return onward.handle(request)
+      }
       const outer = mount && request.attribute(handoverKey)
       routed = routed.withAttribute(handoverKey, {
         mount: inner,
         rest,
-        next,
+        next: { handle },
         refuse: refuse ?? outer?.refuse,
         errors: table.errorHandler?.middleware ?? outer?.errors,
       })

@@ -15,7 +15,9 @@ interface Needs {
 }
 
 export function addApi(app: App, { notebook, cache, token }: Needs): void {
-  const api = app.group('/api', { middleware: [cors({ origin: '*' }), httpCache({ store: cache })] })
+  const api = app.group('/api', {
+    middleware: [cors({ origin: '*' }), httpCache({ store: cache })],
+  })
   api.get('/notes', () => notebook.list(), { name: 'api.notes' })
   api.get('/notes/:id', (_, { id }) => notebook.get(id), { name: 'api.note' })
   api.get('/stats', async () => {
@@ -25,10 +27,19 @@ export function addApi(app: App, { notebook, cache, token }: Needs): void {
 
   const input = validate({ json: draftSchema })
   const writing = api.group('/notes', { middleware: [bearerAuth({ tokens: { ada: token } })] })
-  writing.post('/', async (request) => {
-    const note = await notebook.add(input.values(request).json)
-    return json(note, { status: 201, headers: { Location: app.url('api.note', { id: note.id }) } })
-  }, { middleware: [input] })
-  writing.put('/:id', (request, { id }) => notebook.replace(id, input.values(request).json), { middleware: [input] })
+  writing.post(
+    '/',
+    async (request) => {
+      const note = await notebook.add(input.values(request).json)
+      return json(note, {
+        status: 201,
+        headers: { Location: app.url('api.note', { id: note.id }) },
+      })
+    },
+    { middleware: [input] },
+  )
+  writing.put('/:id', (request, { id }) => notebook.replace(id, input.values(request).json), {
+    middleware: [input],
+  })
   writing.delete('/:id', (_, { id }) => notebook.remove(id).then(() => empty()))
 }

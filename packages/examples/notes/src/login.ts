@@ -29,24 +29,37 @@ export function addLogin(pages: RouteGroup, { view, password, attempts }: Needs)
   const hint = password === demoPassword ? `Try ada, with the password ${demoPassword}.` : undefined
   pages.get('/login', (request) => view.render(request, 'login.njk', { hint }), { name: 'login' })
 
-  pages.post('/login', async (request) => {
-    const form = await request.form()
-    const [name, given] = [form.get('name'), form.get('password')]
-    const isAda = typeof name === 'string' && name.trim().toLowerCase() === 'ada'
-    if (!(typeof given === 'string' && safeEqual(given, password)) || !isAda) {
-      return view.render(request, 'login.njk', { hint, name, error: 'Wrong name or password' }, { status: 400 })
-    }
-    const session = await getSession(request)
-    session.regenerate()
-    session.set('user', 'ada')
-    session.flash('notice', 'Welcome back, Ada')
-    return redirect('/', { status: 303 })
-  }, { middleware: [rateLimit({ id: 'login', limit: 10, windowMs: 60_000, store: attempts })] })
+  pages.post(
+    '/login',
+    async (request) => {
+      const form = await request.form()
+      const [name, given] = [form.get('name'), form.get('password')]
+      const isAda = typeof name === 'string' && name.trim().toLowerCase() === 'ada'
+      if (!(typeof given === 'string' && safeEqual(given, password)) || !isAda) {
+        return view.render(
+          request,
+          'login.njk',
+          { hint, name, error: 'Wrong name or password' },
+          { status: 400 },
+        )
+      }
+      const session = await getSession(request)
+      session.regenerate()
+      session.set('user', 'ada')
+      session.flash('notice', 'Welcome back, Ada')
+      return redirect('/', { status: 303 })
+    },
+    { middleware: [rateLimit({ id: 'login', limit: 10, windowMs: 60_000, store: attempts })] },
+  )
 
-  pages.post('/logout', async (request) => {
-    const session = await getSession(request)
-    session.destroy()
-    session.flash('notice', 'You are logged out')
-    return redirect('/', { status: 303 })
-  }, { name: 'logout' })
+  pages.post(
+    '/logout',
+    async (request) => {
+      const session = await getSession(request)
+      session.destroy()
+      session.flash('notice', 'You are logged out')
+      return redirect('/', { status: 303 })
+    },
+    { name: 'logout' },
+  )
 }

@@ -6,11 +6,19 @@ import { consoleHandler, createLogger } from '@tenon/logger'
 import { createSite } from './site.ts'
 import { openStorage } from './storage.ts'
 
-async function main({ PORT, NODE_ENV, NOTES_PASSWORD, REDIS_URL, SESSION_SECRET }: NodeJS.ProcessEnv): Promise<void> {
+async function main({
+  PORT,
+  NODE_ENV,
+  NOTES_PASSWORD,
+  REDIS_URL,
+  SESSION_SECRET,
+}: NodeJS.ProcessEnv): Promise<void> {
   const port = PORT?.trim() || '3000'
   if (!/^\d+$/.test(port)) throw new Error(`PORT must be a number from 0 to 65535; got "${port}"`)
   if (REDIS_URL && !SESSION_SECRET) {
-    throw new Error('Processes that share Redis must share SESSION_SECRET; make one with "openssl rand -hex 32"')
+    throw new Error(
+      'Processes that share Redis must share SESSION_SECRET; make one with "openssl rand -hex 32"',
+    )
   }
 
   // A request that goes well logs nothing, and one that fails logs its whole story.

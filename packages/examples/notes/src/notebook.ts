@@ -26,7 +26,8 @@ function find({ notes }: Content, id: string): Note {
   return note
 }
 
-const parse = (stored: string | undefined): Content => (stored === undefined ? { lastId: 0, notes: [] } : JSON.parse(stored))
+const parse = (stored: string | undefined): Content =>
+  stored === undefined ? { lastId: 0, notes: [] } : JSON.parse(stored)
 
 /** All notes are one value of a key-value store, which is enough for an example. */
 export class Notebook {
@@ -47,10 +48,14 @@ export class Notebook {
   }
 
   async add(draft: Draft, upload?: File): Promise<Note> {
-    const attachment = upload && { name: upload.name, file: (await keepFile(upload, this.attachments, { name: randomUUID() })).name }
+    const attachment = upload && {
+      name: upload.name,
+      file: (await keepFile(upload, this.attachments, { name: randomUUID() })).name,
+    }
     try {
       return await this.#change((content) => {
-        if (content.notes.length >= maxNotes) throw new ConflictError(`The notebook holds ${maxNotes} notes at most`)
+        if (content.notes.length >= maxNotes)
+          throw new ConflictError(`The notebook holds ${maxNotes} notes at most`)
         const note = { id: ++content.lastId, ...draft, attachment }
         content.notes.unshift(note)
         return note
@@ -66,7 +71,9 @@ export class Notebook {
   }
 
   async remove(id: string): Promise<void> {
-    const [note] = await this.#change((content) => content.notes.splice(content.notes.indexOf(find(content, id)), 1))
+    const [note] = await this.#change((content) =>
+      content.notes.splice(content.notes.indexOf(find(content, id)), 1),
+    )
     await this.#removeFile(note?.attachment)
   }
 
@@ -86,7 +93,11 @@ export class Notebook {
 }
 
 export async function openNotebook(store: KeyValueStore, attachments: string): Promise<Notebook> {
-  const welcome = { id: 1, title: 'Welcome to Tenon', body: 'This site is a few short files in packages/examples/notes.' }
+  const welcome = {
+    id: 1,
+    title: 'Welcome to Tenon',
+    body: 'This site is a few short files in packages/examples/notes.',
+  }
   await store.swap(key, undefined, JSON.stringify({ lastId: 1, notes: [welcome] }))
   return new Notebook(store, attachments)
 }

@@ -27,7 +27,14 @@ export interface SiteOptions {
 }
 
 export async function createSite(options: SiteOptions): Promise<App> {
-  const { logger, storage, secret, password = demoPassword, attachments, isDevelopment = false } = options
+  const {
+    logger,
+    storage,
+    secret,
+    password = demoPassword,
+    attachments,
+    isDevelopment = false,
+  } = options
   const notebook = await openNotebook(storage.values, attachments)
 
   const app = createApp({ logger, isDevelopment })
@@ -38,16 +45,23 @@ export async function createSite(options: SiteOptions): Promise<App> {
   app.mount('/assets', staticServer({ root: new URL('../public', import.meta.url) }))
   addApi(app, { notebook, cache: storage.cache, token: password })
 
-  const engine = nunjucksEngine({ root: new URL('../views', import.meta.url), reload: isDevelopment })
+  const engine = nunjucksEngine({
+    root: new URL('../views', import.meta.url),
+    reload: isDevelopment,
+  })
   const view = createView({ engine, router: app, globals: { isDevelopment } })
-  const pages = app.group('/', { middleware: [sessions({ secret, store: storage.values }), csrf(), loadUser] })
+  const pages = app.group('/', {
+    middleware: [sessions({ secret, store: storage.values }), csrf(), loadUser],
+  })
   addLogin(pages, { view, password, attempts: storage.values })
   addPages(pages, { view, notebook })
 
   if (isDevelopment) {
     app.get('/fail', async (request) => {
       getLogger(request).debug('looking for note {id}', { id: 'none' })
-      throw new Error('This page fails on purpose', { cause: new RangeError('There is no such shelf') })
+      throw new Error('This page fails on purpose', {
+        cause: new RangeError('There is no such shelf'),
+      })
     })
   }
   return app

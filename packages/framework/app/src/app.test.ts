@@ -122,6 +122,25 @@ describe('what no route matches', () => {
     expect((await createTestClient(app).get('/a')).headers.get('x-team')).toBe('web')
   })
 
+  test('a page may stand beside a POST route of its path, in a mounted app too', async () => {
+    const inner = createRouter().post('/a', () => '')
+    const app = createApp()
+      .post('/a', () => '')
+      .post('/b', () => '')
+      .mount('/inner', inner)
+      .fallback(only('/a'))
+      .fallback(() => 'all')
+    const outer = createApp().mount('/app', app)
+    const answers = await Promise.all([
+      ask(app, '/a'),
+      ask(outer, '/app/a'),
+      ask(app, '/a', 'PUT'),
+      ask(app, '/b'),
+      ask(app, '/inner/a'),
+    ])
+    expect(answers.map((answer) => answer.slice(0, 3))).toEqual(['200', '200', '405', '405', '405'])
+  })
+
   test('ends at notFound, whose bare data is a 404', async () => {
     const app = createApp()
       .notFound(({ path }) => ({ path }))

@@ -4,13 +4,13 @@ import {
   errorHandler,
   type ErrorResponder,
 } from '@tenon/error-handler'
-import { checkOptions, NotFoundError } from '@tenon/errors'
+import { checkOptions } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import type { LoggerInterface } from '@tenon/logger-interface'
 import { handleOrRecover, type TrailingSlash } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { Router } from '@tenon/router'
-import { type FallbackHandler, Fallbacks } from './fallbacks.ts'
+import { type FallbackHandler, Fallbacks, noteOwnMount } from './fallbacks.ts'
 
 /** Options of {@link createApp}. */
 export interface AppOptions {
@@ -34,16 +34,15 @@ export class App extends Router {
   constructor({ logger, isDevelopment, bodyLimit, trailingSlash }: AppOptions) {
     const errors = errorHandler({ logger, isDevelopment })
     // Answered and not thrown, so that global middleware gets a response for a 404 or 405 too.
-    const refuse = errors.respond.bind(errors)
-    super({ trailingSlash, refuse })
+    const fallbacks = new Fallbacks((error, request) => errors.respond(error, request))
+    super({ trailingSlash, refuse: (error, request) => fallbacks.refuse(error, request) })
     this.#errors = errors
-    this.#fallbacks = new Fallbacks((request) => refuse(new NotFoundError(), request))
+    this.#fallbacks = fallbacks
     this.#routing = {
-      handle: (request) =>
-        super.process(
-          bodyLimit === undefined ? request : request.withBodyLimit(bodyLimit),
-          this.#fallbacks,
-        ),
+      handle: (request) => {
+        const limited = bodyLimit === undefined ? request : request.withBodyLimit(bodyLimit)
+        return super.process(noteOwnMount(limited), fallbacks)
+      },
     }
     this.use(errors)
   }

@@ -1,5 +1,14 @@
-import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
-import { andThen, type HandlerResult, toHandler, toResponse } from '@tenon/message'
+import { type HttpError, NotFoundError } from '@tenon/errors'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import {
+  andThen,
+  attributeKey,
+  type HandlerResult,
+  type Mount,
+  mountKey,
+  toHandler,
+  toResponse,
+} from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 
@@ -17,14 +26,48 @@ function toFallback(handler: FallbackHandler, source: string, status: number): F
   }
 }
 
+type Respond = (error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>
+
+const ownMountKey = /* @__PURE__ */ attributeKey<Mount>('ownMount')
+
+/** Remembers where the app itself is mounted, to tell its paths from those of a router inside it. */
+export function noteOwnMount(request: RequestInterface): RequestInterface {
+  const mount = request.attribute(mountKey)
+  return mount === undefined ? request : request.withAttribute(ownMountKey, mount)
+}
+
+function around(last: HandlerInterface, fallbacks: readonly Fallback[]): HandlerInterface {
+  return fallbacks.reduceRight<HandlerInterface>(
+    (next, fallback) => ({
+      handle: (request) =>
+        fallback.process ? fallback.process(request, next) : fallback.handle(request),
+    }),
+    last,
+  )
+}
+
 /** What an app does with a request that no route matches. */
 export class Fallbacks implements HandlerInterface {
   readonly #fallbacks: Fallback[] = []
   #notFound: Fallback | undefined
   #linked: HandlerInterface
+  readonly #respond: Respond
 
-  constructor(notFound: HandlerFunction) {
-    this.#linked = { handle: notFound }
+  constructor(respond: Respond) {
+    this.#respond = respond
+    this.#linked = { handle: (request) => respond(new NotFoundError(), request) }
+  }
+
+  /** Before a GET is a 405, a file server may have the page whose form posts to the same path. */
+  refuse(error: HttpError, request: RequestInterface): Awaitable<ResponseInterface> {
+    const isOwnPath = request.attribute(mountKey) === request.attribute(ownMountKey)
+    const isRead = request.method === 'GET' || request.method === 'HEAD'
+    if (error.status !== 405 || !isRead || !isOwnPath) return this.#respond(error, request)
+    const refusal = { handle: () => this.#respond(error, request) }
+    return around(
+      refusal,
+      this.#fallbacks.filter((each) => each.process !== undefined),
+    ).handle(request)
   }
 
   add(handler: FallbackHandler): void {
@@ -54,9 +97,6 @@ export class Fallbacks implements HandlerInterface {
   /** The last one is called as a handler, so that a file server can send its own 404 page. */
   #link(): void {
     const all = this.#notFound ? [...this.#fallbacks, this.#notFound] : this.#fallbacks
-    this.#linked = all.reduceRight((next, fallback) => ({
-      handle: (request) =>
-        fallback.process ? fallback.process(request, next) : fallback.handle(request),
-    }))
+    this.#linked = around(all.at(-1)!, all.slice(0, -1))
   }
 }

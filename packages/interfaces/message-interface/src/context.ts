@@ -8,6 +8,8 @@ export interface ResponseOutcome {
   readonly bytesSent: number
   /** What the body threw, if it failed. A client that leaves is no error. */
   readonly error?: unknown
+  /** The status of the error response that went out instead, if it failed before it had begun. */
+  readonly replacementStatus?: number | undefined
   /** Says that a listener has dealt with `error`, so that the adapter does not report it again. */
   markReported(): void
 }

@@ -76,7 +76,7 @@ class RequestLog implements PrioritizedMiddlewareInterface {
       .withAttribute(requestLogKey, { id, logger })
       .withAttribute(loggerKey, scope)
       .withAttribute(routeListenerKey, (route) => {
-        exchange.route = route.pattern
+        exchange.route = route?.pattern
         outerListener?.(route)
       })
 
@@ -109,7 +109,7 @@ class RequestLog implements PrioritizedMiddlewareInterface {
   #finishLater(exchange: Exchange, status: number, thrown: unknown): void {
     exchange.request.context.onFinish((outcome) => {
       try {
-        this.#finish(exchange, status, thrown, outcome)
+        this.#finish(exchange, outcome.replacementStatus ?? status, thrown, outcome)
       } finally {
         exchange.scope.close()
       }

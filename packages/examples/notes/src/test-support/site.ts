@@ -12,6 +12,12 @@ export async function testSite(options) {
   onTestFinished(() => rmSync(attachments, { recursive: true }))
   const log = memoryHandler()
   const logger = createLogger({ handlers: [fingersCrossed(log)] })
-  const site = await createSite({ logger, storage: await openStorage(), secret: 's'.repeat(32), attachments, ...options })
+  const site = await createSite({
+    logger,
+    storage: await openStorage(),
+    secret: 's'.repeat(32),
+    attachments,
+    ...options,
+  })
   return { site, log, attachments }
 }
