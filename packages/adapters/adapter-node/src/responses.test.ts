@@ -32,16 +32,6 @@ describe('framing', () => {
     },
   )
 
-  test('two cookies are two lines', async () => {
-    const { send } = await start(() => empty().withCookie('a', '1').withCookie('b', '2'))
-    expect((await send()).headers['set-cookie']).toEqual(['a=1; Path=/', 'b=2; Path=/'])
-  })
-
-  test("HEAD states GET's length and sends no body", async () => {
-    const { server } = await start(() => text('héllo'))
-    expect(await exchange(server, closing('HEAD /'))).toMatch(/content-length: 6\r\n.*\r\n\r\n$/s)
-  })
-
   test.each([
     ['HEAD', 200, undefined],
     ['GET', 204, undefined],

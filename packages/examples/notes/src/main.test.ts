@@ -3,6 +3,7 @@ import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
+import { redisServer, startRedis } from '../../../stores/redis/src/test-support/redis-server.ts'
 
 function run(env) {
   const main = fileURLToPath(new URL('../dist/main.js', import.meta.url))
@@ -29,3 +30,21 @@ test.each([
   expect((await text(child.stderr)).trim().split('\n')).toEqual([expect.stringContaining(message)])
   expect(await exit).toEqual([1, null])
 })
+
+test.skipIf(!redisServer)(
+  'with REDIS_URL, two processes share the notes and the cache',
+  async () => {
+    const redis = await startRedis()
+    onTestFinished(() => redis.stop())
+    const sites = [1, 2].map(() => run({ REDIS_URL: redis.url, SESSION_SECRET: 's'.repeat(32) }))
+    const [first, second] = await Promise.all(sites.map(({ address }) => address()))
+    const headers = { Authorization: 'Bearer tenon', 'Content-Type': 'application/json' }
+    await fetch(`${first}/api/notes`, { method: 'POST', headers, body: '{"title":"Shared"}' })
+    expect(await (await fetch(second)).text()).toContain('Shared')
+
+    const stats = await (await fetch(`${first}/api/stats`)).json()
+    expect(await (await fetch(`${second}/api/stats`)).json()).toEqual(stats)
+    sites[0].child.kill('SIGTERM')
+    expect(await sites[0].exit).toEqual([0, null])
+  },
+)

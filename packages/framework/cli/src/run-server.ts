@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises'
 import { serve, type Server } from '@tenon/adapter-node'
 import { startWorkers } from '@tenon/adapter-node/workers'
 import type { HandlerInterface } from '@tenon/handler-interface'
@@ -82,6 +81,4 @@ export async function runServer(
   const closed = closeOnSignal(server)
   print(`${title} at ${server.url}`)
   await closed
-  // Responses that were cut off get their line in the log when their sockets report closing.
-  await sleep(10)
 }

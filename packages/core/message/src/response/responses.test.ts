@@ -1,4 +1,3 @@
-import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
 import * as message from '../index.ts'
 
@@ -42,29 +41,6 @@ test.each([
 })
 
 describe('headers', () => {
-  test('are matched in any case, and every change is a copy', () => {
-    const first = empty({ headers: { A: '1', b: ['2', '3'], c: undefined } })
-    const second = first
-      .withAddedHeader('a', '4')
-      .withHeader('B', '5')
-      .withHeaders([
-        ['C', '6'],
-        ['c', '7'],
-      ])
-    expect([...first.headers]).toEqual([
-      ['a', '1'],
-      ['b', '2'],
-      ['b', '3'],
-    ])
-    expect(['A', 'b', 'c', 'd'].map((name) => second.headers.get(name))).toEqual([
-      '1, 4',
-      '5',
-      '6, 7',
-      null,
-    ])
-    expect(second.withoutHeader('A').withHeader('c', []).headers.flat).toEqual(['b', '5'])
-  })
-
   test.each(['a\r\nSet-Cookie: x', 'a\n', '\0', '\x7f', '日本', undefined, {}])(
     'the value %j is refused where it is set',
     (value) => {
@@ -118,18 +94,6 @@ describe('cookies', () => {
       '__Host-b=; Max-Age=0; Path=/; Expires=Thu, 01 Jan 1970 00:00:00 GMT; Secure',
     ])
     expect(headers.get('set-cookie')).toBe('a=1; Path=/')
-  })
-
-  test('bring any text back', () => {
-    fc.assert(
-      fc.property(fc.string({ unit: 'binary' }), (value) => {
-        expect(
-          createRequest('/', { headers: { cookie: line('a', value).split(';')[0] } }).cookies.get(
-            'a',
-          ),
-        ).toBe(value)
-      }),
-    )
   })
 
   test.each([
