@@ -1,0 +1,4 @@
+import { serveOnBun } from '../dist/speed/shared.js'
+import { app } from './hono-app.js'
+
+serveOnBun(app.fetch)

@@ -1,0 +1,67 @@
+// Measures one case at one size, in a process of its own: `node cases.js CASE SIZE FOLDER`.
+import assert from 'node:assert/strict'
+import { mkdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { createApp } from '@tenon/app'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import { httpCache } from '@tenon/http-cache'
+import { memoryStore } from '@tenon/http-cache-store'
+import { fileStore } from '@tenon/http-cache-store/file'
+import { createRequest, readBody, text } from '@tenon/message'
+import { staticServer } from '@tenon/static-server'
+import type { Store } from '@tenon/store-interface'
+import { routePatterns } from '../speed/shared.ts'
+import { cpuMicrosecondsEach, cpuMs, scatter } from './cost.ts'
+
+type Figures = Record<string, number>
+
+const [name = '', sizeText, folder = ''] = process.argv.slice(2)
+const size = Number(sizeText)
+
+async function get(handler: HandlerInterface, path: string): Promise<void> {
+  const background: Promise<unknown>[] = []
+  const response = await handler.handle(createRequest(path, { context: { waitUntil: (work) => background.push(work) } }))
+  assert.equal(response.status, 200)
+  await readBody(response.body)
+  await Promise.all(background)
+}
+
+async function routes(): Promise<Figures> {
+  const app = createApp()
+  const startUp = await cpuMs(() => {
+    for (const pattern of routePatterns(size)) app.get(pattern, () => '')
+    app.prepare()
+  })
+  const lookup = await cpuMs(() => {
+    for (let index = 0; index < 2e6; index++) assert.ok(app.find('GET', `/api/resource${scatter(index, size)}/42`))
+  })
+  return { 'start-up (ms)': startUp, 'a lookup (ns)': lookup / 2 }
+}
+
+async function cache(store: Store): Promise<Figures> {
+  let misses = 0
+  const app = createApp().use(httpCache({ store }))
+  app.get('/:id', (_, { id }) => text(`${id} of ${++misses}`, { headers: { 'Cache-Control': 'max-age=3600' } }))
+  const write = await cpuMicrosecondsEach(size, (index) => get(app, `/${index}`))
+  const hit = await cpuMicrosecondsEach(30_000, (index) => get(app, `/${scatter(index, size)}`))
+  assert.equal(misses, size)
+  return { 'a miss (µs)': write, 'a hit (µs)': hit }
+}
+
+async function files(): Promise<Figures> {
+  mkdirSync(folder)
+  for (let index = 0; index < size; index++) writeFileSync(join(folder, `${index}.txt`), `File ${index}`)
+  const app = createApp()
+  const startUp = await cpuMs(() => app.fallback(staticServer({ root: folder })).prepare())
+  const first = await cpuMicrosecondsEach(size, (index) => get(app, `/${scatter(index, size)}.txt`))
+  const missing = await cpuMicrosecondsEach(2000, async (index) => assert.equal((await app.handle(createRequest(`/no-${index}`))).status, 404))
+  return { 'start-up (ms)': startUp, 'a first request (µs)': first, 'a 404 (µs)': missing }
+}
+
+const cases: Record<string, () => Promise<Figures>> = {
+  routes,
+  'memory cache entries': () => cache(memoryStore({ maxSize: 2 ** 30 })),
+  'file cache entries': () => cache(fileStore(folder, { maxSize: 2 ** 32 })),
+  'static files': files,
+}
+console.log(JSON.stringify(await cases[name]?.()))
