@@ -6,7 +6,8 @@ for (const [line] of Object.values(endpoints).flatMap((scope) => Object.values(s
   const [method, template] = line.split(' ')
   const pattern = template.replaceAll(/(?<=\/)\{(\w+)\}(?=\/|$)/g, ':$1')
   // Left out: the few whose parameters are not whole segments, and aliases of one route.
-  if (!pattern.includes('{')) byShape.set(method + pattern.replaceAll(/:\w+/g, ':'), { method, pattern })
+  if (!pattern.includes('{'))
+    byShape.set(method + pattern.replaceAll(/:\w+/g, ':'), { method, pattern })
 }
 
 export default [...byShape.values()]

@@ -26,18 +26,26 @@ function refuse(message: string): never {
 
 function count(flag: 'rounds' | 'seconds'): number {
   const value = Number(values[flag])
-  return Number.isInteger(value) && value >= 1 && value <= 60 ? value : refuse(`--${flag} takes 1 to 60`)
+  return Number.isInteger(value) && value >= 1 && value <= 60
+    ? value
+    : refuse(`--${flag} takes 1 to 60`)
 }
 
 function reportMemory(): void {
-  for (const file of readdirSync(here('dist/memory')).filter((name) => /(?<!measure)\.js$/.test(name))) {
+  for (const file of readdirSync(here('dist/memory')).filter((name) =>
+    /(?<!measure)\.js$/.test(name),
+  )) {
     console.log(`\n${file.replace('.js', '')}:`)
-    execFileSync(process.execPath, ['--expose-gc', here(`dist/memory/${file}`)], { stdio: 'inherit' })
+    execFileSync(process.execPath, ['--expose-gc', here(`dist/memory/${file}`)], {
+      stdio: 'inherit',
+    })
   }
 }
 
 const chosen = (values.only?.split(',') ?? workloads.map(({ name }) => name)).map(
-  (name) => workloads.find((workload) => workload.name === name) ?? refuse(`--only takes ${workloads.map((each) => each.name).join(', ')}`),
+  (name) =>
+    workloads.find((workload) => workload.name === name) ??
+    refuse(`--only takes ${workloads.map((each) => each.name).join(', ')}`),
 )
 const folder = mkdtempSync(join(tmpdir(), 'tenon-bench-'))
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
@@ -51,14 +59,19 @@ const parts: Record<string, () => unknown> = {
   memory: reportMemory,
 }
 const steps = (positionals.length > 0 ? positionals : ['speed']).map(
-  (name) => parts[name] ?? refuse(`There is no part "${name}"; choose from ${Object.keys(parts).join(', ')}`),
+  (name) =>
+    parts[name] ??
+    refuse(`There is no part "${name}"; choose from ${Object.keys(parts).join(', ')}`),
 )
 
 const missing = ['taskset', 'wrk', 'nginx'].filter((program) => spawnSync(program, ['-v']).error)
 if (missing.length > 0 || availableParallelism() < 2) {
-  refuse('The benchmarks need Linux, two cores, wrk and nginx; on Debian, run "apt-get install wrk nginx-light"')
+  refuse(
+    'The benchmarks need Linux, two cores, wrk and nginx; on Debian, run "apt-get install wrk nginx-light"',
+  )
 }
-if (!existsSync(here('peers/node_modules'))) execFileSync('npm', ['ci'], { cwd: here('peers'), stdio: 'inherit' })
+if (!existsSync(here('peers/node_modules')))
+  execFileSync('npm', ['ci'], { cwd: here('peers'), stdio: 'inherit' })
 writeFileSync(join(folder, 'asset.js'), asset)
 
 console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.version}`)

@@ -1,3 +1,5 @@
 import { Hono } from 'hono'
 
-export default new Hono().get('/users/:id', (context) => context.json({ id: context.req.param('id') }))
+export default new Hono().get('/users/:id', (context) =>
+  context.json({ id: context.req.param('id') }),
+)

@@ -6,11 +6,18 @@ const layers = workload === 'middleware' ? layerHeaders.flatMap((name) => [name,
 
 function sendJson(res: ServerResponse, data: unknown): void {
   const body = JSON.stringify(data)
-  res.writeHead(200, ['content-type', 'application/json', ...layers, 'content-length', String(Buffer.byteLength(body))])
+  res.writeHead(200, [
+    'content-type',
+    'application/json',
+    ...layers,
+    'content-length',
+    String(Buffer.byteLength(body)),
+  ])
   res.end(body)
 }
 
-const route: RequestListener = ({ url = '' }, res) => sendJson(res, { id: url.slice(url.lastIndexOf('/') + 1), name: 'Tenon' })
+const route: RequestListener = ({ url = '' }, res) =>
+  sendJson(res, { id: url.slice(url.lastIndexOf('/') + 1), name: 'Tenon' })
 
 const echo: RequestListener = (req, res) => {
   const chunks: Buffer[] = []
@@ -21,5 +28,11 @@ const echo: RequestListener = (req, res) => {
 const assetHeaders = ['content-type', 'text/javascript', 'content-length', String(asset.length)]
 const buffer: RequestListener = (_, res) => void res.writeHead(200, assetHeaders).end(asset)
 
-const listeners: Record<string, RequestListener> = { route, middleware: route, echo, static: buffer, cache: buffer }
+const listeners: Record<string, RequestListener> = {
+  route,
+  middleware: route,
+  echo,
+  static: buffer,
+  cache: buffer,
+}
 announce(createServer(listeners[workload]))

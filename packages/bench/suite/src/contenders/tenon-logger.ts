@@ -13,7 +13,8 @@ await runLoop(
     ? (id) => logger.info('order served', { id, status: 200, path: '/orders/42' })
     : (id) => {
         const scope = logger.scope({ requestId: id })
-        for (let step = 0; step < 10; step++) scope.debug('loading the order', { step, order: 'A-42' })
+        for (let step = 0; step < 10; step++)
+          scope.debug('loading the order', { step, order: 'A-42' })
         scope.close()
       },
 )

@@ -20,7 +20,9 @@ const size = Number(sizeText)
 
 async function get(handler: HandlerInterface, path: string): Promise<void> {
   const background: Promise<unknown>[] = []
-  const response = await handler.handle(createRequest(path, { context: { waitUntil: (work) => background.push(work) } }))
+  const response = await handler.handle(
+    createRequest(path, { context: { waitUntil: (work) => background.push(work) } }),
+  )
   assert.equal(response.status, 200)
   await readBody(response.body)
   await Promise.all(background)
@@ -33,7 +35,8 @@ async function routes(): Promise<Figures> {
     app.prepare()
   })
   const lookup = await cpuMs(() => {
-    for (let index = 0; index < 2e6; index++) assert.ok(app.find('GET', `/api/resource${scatter(index, size)}/42`))
+    for (let index = 0; index < 2e6; index++)
+      assert.ok(app.find('GET', `/api/resource${scatter(index, size)}/42`))
   })
   return { 'start-up (ms)': startUp, 'a lookup (ns)': lookup / 2 }
 }
@@ -41,7 +44,9 @@ async function routes(): Promise<Figures> {
 async function cache(store: Store): Promise<Figures> {
   let misses = 0
   const app = createApp().use(httpCache({ store }))
-  app.get('/:id', (_, { id }) => text(`${id} of ${++misses}`, { headers: { 'Cache-Control': 'max-age=3600' } }))
+  app.get('/:id', (_, { id }) =>
+    text(`${id} of ${++misses}`, { headers: { 'Cache-Control': 'max-age=3600' } }),
+  )
   const write = await cpuMicrosecondsEach(size, (index) => get(app, `/${index}`))
   const hit = await cpuMicrosecondsEach(30_000, (index) => get(app, `/${scatter(index, size)}`))
   assert.equal(misses, size)
@@ -50,11 +55,14 @@ async function cache(store: Store): Promise<Figures> {
 
 async function files(): Promise<Figures> {
   mkdirSync(folder)
-  for (let index = 0; index < size; index++) writeFileSync(join(folder, `${index}.txt`), `File ${index}`)
+  for (let index = 0; index < size; index++)
+    writeFileSync(join(folder, `${index}.txt`), `File ${index}`)
   const app = createApp()
   const startUp = await cpuMs(() => app.fallback(staticServer({ root: folder })).prepare())
   const first = await cpuMicrosecondsEach(size, (index) => get(app, `/${scatter(index, size)}.txt`))
-  const missing = await cpuMicrosecondsEach(2000, async (index) => assert.equal((await app.handle(createRequest(`/no-${index}`))).status, 404))
+  const missing = await cpuMicrosecondsEach(2000, async (index) =>
+    assert.equal((await app.handle(createRequest(`/no-${index}`))).status, 404),
+  )
   return { 'start-up (ms)': startUp, 'a first request (µs)': first, 'a 404 (µs)': missing }
 }
 

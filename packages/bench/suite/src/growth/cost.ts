@@ -7,7 +7,10 @@ export async function cpuMs(work: () => unknown): Promise<number> {
 }
 
 /** The CPU microseconds for one of `count` steps, taken 16 at a time. */
-export async function cpuMicrosecondsEach(count: number, step: (index: number) => unknown): Promise<number> {
+export async function cpuMicrosecondsEach(
+  count: number,
+  step: (index: number) => unknown,
+): Promise<number> {
   let next = 0
   const worker = async (): Promise<void> => {
     while (next < count) await step(next++)

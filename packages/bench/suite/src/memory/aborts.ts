@@ -30,7 +30,10 @@ const server = await serve(app, { port: 0 })
 const whole = 'GET /item HTTP/1.1\r\nHost: x\r\n\r\n'.repeat(requestsPerConnection - 1)
 const abandoned = [
   ['GET /events HTTP/1.1\r\nHost: x\r\n\r\n', 'data: ready'],
-  ['POST /upload HTTP/1.1\r\nHost: x\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\nhalf', '100 Continue'],
+  [
+    'POST /upload HTTP/1.1\r\nHost: x\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\nhalf',
+    '100 Continue',
+  ],
 ] as const
 
 async function visit(index: number): Promise<void> {
@@ -51,7 +54,9 @@ for (let round = 1; round <= rounds; round++) {
 await server.close()
 
 const growth = Math.max(...retained) - retained[0]!
-console.log(`Retained after each 100,000 requests: ${retained.map((mb) => mb.toFixed(1)).join(', ')} MB`)
+console.log(
+  `Retained after each 100,000 requests: ${retained.map((mb) => mb.toFixed(1)).join(', ')} MB`,
+)
 console.log(`Growth after the first round: ${growth.toFixed(2)} MB (at most ${allowedGrowthMb})`)
 console.log(`Aborts seen: ${aborted} (must be ${rounds * connectionsPerRound})`)
 if (growth > allowedGrowthMb || aborted !== rounds * connectionsPerRound) process.exitCode = 1

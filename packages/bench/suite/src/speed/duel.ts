@@ -22,8 +22,15 @@ export function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)]!
 }
 
-async function serverCosts(contenders: string[], name: string, exchange: Exchange, method: Method): Promise<number[][]> {
-  const servers = await Promise.all(contenders.map((each) => startServer(each, name, exchange, method.folder)))
+async function serverCosts(
+  contenders: string[],
+  name: string,
+  exchange: Exchange,
+  method: Method,
+): Promise<number[][]> {
+  const servers = await Promise.all(
+    contenders.map((each) => startServer(each, name, exchange, method.folder)),
+  )
   const costs = servers.map((): number[] => [])
   await Promise.all(servers.map((server) => load(server, warmUpSeconds)))
   for (let round = 0; round < method.rounds; round++) {
@@ -34,24 +41,49 @@ async function serverCosts(contenders: string[], name: string, exchange: Exchang
   return costs
 }
 
-function loopCosts(contenders: string[], name: string, { rounds, folder }: Method): Promise<number[][]> {
-  const run = (each: string): Promise<number[]> => resultOf(serverCore, [...commandOf(each, name, folder), String(rounds), '1'])
+function loopCosts(
+  contenders: string[],
+  name: string,
+  { rounds, folder }: Method,
+): Promise<number[][]> {
+  const run = (each: string): Promise<number[]> =>
+    resultOf(serverCore, [...commandOf(each, name, folder), String(rounds), '1'])
   return Promise.all(contenders.map(run))
 }
 
 /** Both run at once on one core, so that whatever slows the machine slows them alike. */
-export async function duel({ name, own, exchange }: Workload, rival: string, method: Method): Promise<Duel> {
+export async function duel(
+  { name, own, exchange }: Workload,
+  rival: string,
+  method: Method,
+): Promise<Duel> {
   const contenders = [own, rival]
-  const [ours = [], theirs = []] = exchange ? await serverCosts(contenders, name, exchange, method) : await loopCosts(contenders, name, method)
+  const [ours = [], theirs = []] = exchange
+    ? await serverCosts(contenders, name, exchange, method)
+    : await loopCosts(contenders, name, method)
   const ratios = ours.map((cost, round) => theirs[round]! / cost)
-  return { ratio: median(ratios), lowest: Math.min(...ratios), highest: Math.max(...ratios), ownNanoseconds: median(ours) }
+  return {
+    ratio: median(ratios),
+    lowest: Math.min(...ratios),
+    highest: Math.max(...ratios),
+    ownNanoseconds: median(ours),
+  }
 }
 
 /** One server with the core to itself. */
-export async function solo(contender: string, name: string, exchange: Exchange, method: Method, connections?: number): Promise<Load & { memoryMb: number }> {
+export async function solo(
+  contender: string,
+  name: string,
+  exchange: Exchange,
+  method: Method,
+  connections?: number,
+): Promise<Load & { memoryMb: number }> {
   const server = await startServer(contender, name, exchange, method.folder)
   await load(server, warmUpSeconds, connections)
-  const result = { ...(await load(server, method.seconds + 1, connections)), memoryMb: peakMemoryMb(server.child) }
+  const result = {
+    ...(await load(server, method.seconds + 1, connections)),
+    memoryMb: peakMemoryMb(server.child),
+  }
   await stop(server.child)
   return result
 }

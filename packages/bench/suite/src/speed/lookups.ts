@@ -9,7 +9,9 @@ export async function runLookups<Found>(
   find: (method: string, path: string) => Found,
   read: (found: Found) => { pattern: string; params: object } | undefined,
 ): Promise<void> {
-  const { default: routes } = (await import(new URL('../../peers/github-routes.js', import.meta.url).href)) as Routes
+  const { default: routes } = (await import(
+    new URL('../../peers/github-routes.js', import.meta.url).href
+  )) as Routes
   for (const { method, pattern } of routes) add(method, pattern)
 
   const requests = routes.map(({ method, pattern }) => {
@@ -17,7 +19,10 @@ export async function runLookups<Found>(
     const path = pattern.replaceAll(/:(\w+)/g, 'some-$1')
     const found = read(find(method, path))
     assert.equal(found?.pattern, pattern)
-    assert.deepEqual({ ...found.params }, Object.fromEntries(names.map((name) => [name, `some-${name}`])))
+    assert.deepEqual(
+      { ...found.params },
+      Object.fromEntries(names.map((name) => [name, `some-${name}`])),
+    )
     return { method, bytes: Buffer.from(path) }
   })
   await runLoop((index) => {

@@ -11,7 +11,11 @@ export async function runLoop(step: (index: number) => unknown): Promise<void> {
   const costs: number[] = []
   let index = 0
   for (let round = 0; round <= rounds; round++) {
-    const [first, before, deadline] = [index, process.cpuUsage(), performance.now() + seconds * 1000]
+    const [first, before, deadline] = [
+      index,
+      process.cpuUsage(),
+      performance.now() + seconds * 1000,
+    ]
     while (performance.now() < deadline) {
       for (const end = index + batch; index < end; index++) step(index)
       await nextTurn()

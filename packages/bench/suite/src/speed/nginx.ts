@@ -12,11 +12,16 @@ async function freePort(): Promise<number> {
 }
 
 /** One nginx process that serves the folder, or caches it as a proxy in front of itself. */
-export async function nginxCommand(workload: string, folder: string): Promise<{ command: string[]; url: string }> {
+export async function nginxCommand(
+  workload: string,
+  folder: string,
+): Promise<{ command: string[]; url: string }> {
   const prefix = mkdtempSync(join(folder, '.nginx-'))
   const port = await freePort()
   const files = `root ${folder}; expires 1h;`
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map((kind) => `${kind}_temp_path ${kind};`)
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (kind) => `${kind}_temp_path ${kind};`,
+  )
   writeFileSync(
     join(prefix, 'nginx.conf'),
     `daemon off; master_process off; pid nginx.pid; events {}
@@ -32,5 +37,8 @@ export async function nginxCommand(workload: string, folder: string): Promise<{ 
       }
     }`,
   )
-  return { command: ['nginx', '-p', prefix, '-c', 'nginx.conf', '-e', 'stderr'], url: `http://127.0.0.1:${port}` }
+  return {
+    command: ['nginx', '-p', prefix, '-c', 'nginx.conf', '-e', 'stderr'],
+    url: `http://127.0.0.1:${port}`,
+  }
 }

@@ -9,7 +9,8 @@ export const serverCore = 0
 export const loadCore = 1
 
 /** A path in this package. */
-export const here = (path: string): string => fileURLToPath(new URL(`../../${path}`, import.meta.url))
+export const here = (path: string): string =>
+  fileURLToPath(new URL(`../../${path}`, import.meta.url))
 
 const running = new Set<ChildProcess>()
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')))
@@ -17,7 +18,10 @@ process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(1
 
 export function spawnOn(core: number, command: readonly string[]): ChildProcess {
   const env = { ...process.env, NODE_ENV: 'production' }
-  const child = spawn('taskset', ['-c', String(core), ...command], { env, stdio: ['ignore', 'pipe', 'inherit'] })
+  const child = spawn('taskset', ['-c', String(core), ...command], {
+    env,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  })
   running.add(child.once('exit', () => running.delete(child)))
   return child
 }
@@ -41,7 +45,9 @@ export async function stop(child: ChildProcess): Promise<void> {
 
 /** The CPU time of all of a process's threads, in the kernel too. */
 export function cpuNanoseconds({ pid }: ChildProcess): number {
-  const times = readdirSync(`/proc/${pid}/task`).map((task) => Number.parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8')))
+  const times = readdirSync(`/proc/${pid}/task`).map((task) =>
+    Number.parseInt(readFileSync(`/proc/${pid}/task/${task}/schedstat`, 'utf8')),
+  )
   return times.reduce((sum, time) => sum + time, 0)
 }
 

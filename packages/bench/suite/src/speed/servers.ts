@@ -4,7 +4,15 @@ import { writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { nginxCommand } from './nginx.ts'
-import { cpuNanoseconds, firstLine, here, loadCore, resultOf, serverCore, spawnOn } from './processes.ts'
+import {
+  cpuNanoseconds,
+  firstLine,
+  here,
+  loadCore,
+  resultOf,
+  serverCore,
+  spawnOn,
+} from './processes.ts'
 import type { Exchange } from './workloads.ts'
 
 export interface Server {
@@ -22,12 +30,17 @@ export interface Load {
 export function commandOf(contender: string, workload: string, folder: string): string[] {
   const isOwn = contender === 'bare' || contender.startsWith('tenon')
   const file = here(isOwn ? `dist/contenders/${contender}.js` : `peers/${contender}.js`)
-  const runtime = contender.endsWith('-bun') ? here('peers/node_modules/.bin/bun') : process.execPath
+  const runtime = contender.endsWith('-bun')
+    ? here('peers/node_modules/.bin/bun')
+    : process.execPath
   return [runtime, file, workload, folder]
 }
 
 async function checkAnswer(url: string, { body, answer, headers = [] }: Exchange): Promise<void> {
-  const init = body === undefined ? {} : { method: 'POST', body, headers: { 'content-type': 'application/json' } }
+  const init =
+    body === undefined
+      ? {}
+      : { method: 'POST', body, headers: { 'content-type': 'application/json' } }
   // nginx does not say when it is ready.
   const response = await fetch(url, init).catch(() => sleep(1000).then(() => fetch(url, init)))
   assert.deepEqual([response.status, await response.text()], [200, answer])
@@ -44,7 +57,12 @@ function wrkScript({ body }: Exchange): string {
 }
 
 /** Starts a contender, and checks that it gives the workload's answer. */
-export async function startServer(contender: string, workload: string, exchange: Exchange, folder: string): Promise<Server> {
+export async function startServer(
+  contender: string,
+  workload: string,
+  exchange: Exchange,
+  folder: string,
+): Promise<Server> {
   const nginx = contender === 'nginx' ? await nginxCommand(workload, folder) : undefined
   const child = spawnOn(serverCore, nginx?.command ?? commandOf(contender, workload, folder))
   const url = (nginx?.url ?? (await firstLine(child))) + exchange.path
@@ -54,11 +72,19 @@ export async function startServer(contender: string, workload: string, exchange:
   return { child, url, script }
 }
 
-export async function load({ child, url, script }: Server, seconds: number, connections = 50): Promise<Load> {
+export async function load(
+  { child, url, script }: Server,
+  seconds: number,
+  connections = 50,
+): Promise<Load> {
   const before = cpuNanoseconds(child)
   const wrk = ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '-s', script, url]
-  const [requests, microseconds, p99, errors] = await resultOf<[number, number, number, number]>(loadCore, wrk)
-  if (errors > 0 || requests === 0) throw new Error(`${errors} of ${requests} requests to ${child.spawnargs.join(' ')} failed`)
+  const [requests, microseconds, p99, errors] = await resultOf<[number, number, number, number]>(
+    loadCore,
+    wrk,
+  )
+  if (errors > 0 || requests === 0)
+    throw new Error(`${errors} of ${requests} requests to ${child.spawnargs.join(' ')} failed`)
   return {
     perSecond: (requests / microseconds) * 1e6,
     p99Ms: p99 / 1000,

@@ -13,7 +13,9 @@ export function routePatterns(count = 200): string[] {
 
 /** Listens on a free port, and prints the address for the harness. */
 export function announce(server: Server): void {
-  server.listen(0, '127.0.0.1', () => console.log(`http://127.0.0.1:${(server.address() as AddressInfo).port}`))
+  server.listen(0, '127.0.0.1', () =>
+    console.log(`http://127.0.0.1:${(server.address() as AddressInfo).port}`),
+  )
 }
 
 export function serveOnBun(fetch: unknown): void {
