@@ -230,6 +230,25 @@ describe('mistakes fail before anything is made', () => {
 })
 
 describe('disposal', () => {
+  test('a value is released though the start failed before it was reached', async () => {
+    const dispose = vi.fn()
+    const container = createContainer().value(a, 'pool', { dispose }).class(Orders)
+    await expect(container.start()).rejects.toThrow('There is no service Database')
+    await container.dispose()
+    expect(dispose.mock.calls).toEqual([['pool']])
+  })
+
+  test("a child that extends its parent's value does not release it", async () => {
+    const dispose = vi.fn()
+    const parent = createContainer().value(a, 'pool', { dispose })
+    const child = parent.createChild().extend(a, (pool) => `traced ${pool}`)
+    expect(child.get(a)).toBe('traced pool')
+    await child.dispose()
+    expect(dispose).not.toHaveBeenCalled()
+    await parent.dispose()
+    expect(dispose.mock.calls).toEqual([['pool']])
+  })
+
   test('in any graph, each service is made once after its needs and released in reverse', async () => {
     const node = fc.record({ needs: fc.array(fc.nat()), isAsync: fc.boolean(), rank: fc.nat() })
     await fc.assert(

@@ -45,10 +45,11 @@ export class Container extends Resolver {
 
   /** Registers something that exists already. */
   value<T>(token: Token<T>, value: NoInfer<T>, options: ValueOptions<NoInfer<T>> = {}): this {
-    this.#registry.add(
-      token,
-      toRegistration('value', token, () => value, options as AnyOptions),
-    )
+    const registration = toRegistration('value', token, () => value, options as AnyOptions)
+    this.#registry.add(token, registration)
+    // It is open already, so it is released even if nobody asks for it, and only by this container.
+    const { dispose } = registration
+    if (dispose) this.#registry.instances.onDispose(nameOf(token), () => dispose(value))
     return this
   }
 

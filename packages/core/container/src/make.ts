@@ -79,9 +79,10 @@ function releaseOf(
   service: unknown,
   dependencies: readonly unknown[],
 ): (() => unknown) | undefined {
+  if (kind === 'value') return undefined
   if (dispose !== undefined) return () => dispose(service)
   // A factory that hands on what it was given is an alias, and does not own it.
-  if (kind === 'value' || dependencies.includes(service)) return undefined
+  if (dependencies.includes(service)) return undefined
   const symbols = Symbol as { asyncDispose?: symbol; dispose?: symbol }
   for (const symbol of [symbols.asyncDispose, symbols.dispose]) {
     const method: unknown = symbol && Reflect.get(Object(service), symbol)
