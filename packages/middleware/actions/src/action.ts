@@ -15,7 +15,7 @@ export type ActionMethod = readonly [ServiceClass, string]
 export interface ActionDefinition {
   /** What does the work. */
   readonly run: ActionFunction | ActionMethod
-  /** The HTTP methods that may run it, in any letter case. Default `POST`. */
+  /** The HTTP methods that may run it, in any letter case. GET includes HEAD. Default `POST`. */
   readonly methods?: string | readonly string[] | undefined
   /** Its guards. An action runs before routing, so no route's or group's middleware protects it. */
   readonly middleware?: readonly Middleware[] | undefined
@@ -82,9 +82,11 @@ export function readyAction(
       `${owner}: "methods" is a list such as ['POST', 'PUT']; got ${JSON.stringify(given)}`,
     )
   }
+  const methods = new Set(given.map((method) => method.toUpperCase()))
+  if (methods.has('GET')) methods.add('HEAD')
   return {
     name,
-    methods: given.map((method) => method.toUpperCase()),
+    methods: [...methods],
     guards: createPipeline(definition.middleware),
     source: definition.run,
     run: toFunction(owner, definition.run, container),

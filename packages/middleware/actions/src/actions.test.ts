@@ -118,6 +118,26 @@ test('an action runs for its own methods alone', async () => {
   expect(await textOf(client.put('/page?action=wide'))).toBe('ran')
 })
 
+test('an action that takes GET takes HEAD', async () => {
+  const client = site({ look: { run: () => 1, methods: 'get' } })
+  expect((await client.head('/page?action=look')).status).toBe(200)
+})
+
+test.each([
+  ['/page/', 303, '/page'],
+  ['/page/?action=count', 303, '/page'],
+  ['/page/?q=a%20b&action=count&z', 303, '/page?q=a%20b&z'],
+  ['/old', 303, '/page'],
+  ['/pay', 307, 'https://pay.example/?action=charge'],
+])('a redirect of %s does not make the client run the action again', async (url, ...expected) => {
+  const app = createApp({ trailingSlash: 'redirect' }).use(actions({ count: () => 1 }))
+  app.get('/page', () => 'page')
+  app.post('/old', () => redirect('/page', { status: 307 }))
+  app.post('/pay', () => redirect('https://pay.example/?action=charge', { status: 307 }))
+  const response = await createTestClient(app).post(url, { form: { action: 'count' } })
+  expect([response.status, response.headers.get('location')]).toEqual(expected)
+})
+
 test('a guard stands before the action', async () => {
   const run = vi.fn(() => text('ran'))
   const guard = (request, next) =>

@@ -7,7 +7,7 @@ import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/mess
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import { type Action, type ReadyAction, readyAction } from './action.ts'
 import { hasForm, readField } from './form-field.ts'
-import { goOn } from './go-on.ts'
+import { goOn, withoutRepeat } from './go-on.ts'
 import { outcomeKey } from './result.ts'
 
 /** Options of {@link actions}. */
@@ -32,12 +32,14 @@ async function perform(
   { name, source, run }: ReadyAction,
   request: RequestInterface,
   next: HandlerInterface,
+  field: string,
 ): Promise<ResponseInterface> {
   const result = await run(request)
   if (isAnswer(result)) return toResponse(result, `The action "${name}"`)
   const outcome = { name, result }
   const informed = request.withAttribute(outcomeKey, { outcome, source })
-  return goOn(withTemplateHelpers(informed, { action: outcome }), next)
+  const response = await goOn(withTemplateHelpers(informed, { action: outcome }), next)
+  return withoutRepeat(response, request, field)
 }
 
 /**
@@ -84,7 +86,9 @@ export function actions(
         headers: { allow },
       })
     }
-    return action.guards.process(request, { handle: (admitted) => perform(action, admitted, next) })
+    return action.guards.process(request, {
+      handle: (admitted) => perform(action, admitted, next, field),
+    })
   }
 
   return {

@@ -25,3 +25,24 @@ export async function goOn(
     .withHeader('Cache-Control', 'no-cache, no-store')
   return (await next.handle(page)).withHeader('Cache-Control', 'no-store')
 }
+
+/**
+ * After a 307 or 308 within the site, the client would send the request again and the action would
+ * run twice. A 303 takes it to the same page with a GET.
+ */
+export function withoutRepeat(
+  response: ResponseInterface,
+  { method, url }: RequestInterface,
+  field: string,
+): ResponseInterface {
+  if (response.status !== 307 && response.status !== 308) return response
+  const location = response.headers.get('location')
+  if (method === 'GET' || method === 'HEAD' || location === null || !URL.canParse(location, url))
+    return response
+  if (new URL(location, url).host !== new URL(url).host) return response
+  const page = location.replace(/^([^?#]*)\?([^#]*)/, (_, path: string, query: string) => {
+    const kept = query.split('&').filter((pair) => !new URLSearchParams(pair).has(field))
+    return kept.length > 0 || path === '' ? `${path}?${kept.join('&')}` : path
+  })
+  return response.withStatus(303).withHeader('Location', page)
+}
