@@ -1,6 +1,7 @@
 import type { Action } from '@tenon/actions'
 import { type Container, isServiceClass, provideClass } from '@tenon/container'
 import { addControllers, type MiddlewareSource, resolveGuards } from '@tenon/controllers'
+import { checkOptions } from '@tenon/errors'
 import type { Middleware } from '@tenon/pipeline'
 import {
   type GuardedAction,
@@ -14,7 +15,16 @@ const toPlaced = (entry: MiddlewareSource | PlacedMiddleware): PlacedMiddleware 
   typeof entry === 'object' && entry !== null && !('process' in entry) ? entry : { use: entry }
 
 const toGuarded = (action: NonNullable<Module['actions']>[string]): GuardedAction =>
-  (typeof action === 'object' && !Array.isArray(action) ? action : { run: action }) as GuardedAction
+  (typeof action === 'object' && action !== null && !Array.isArray(action)
+    ? action
+    : { run: action }) as GuardedAction
+
+const actionRules = {
+  run: 'unchecked',
+  methods: 'unchecked',
+  middleware: 'array',
+  gates: 'array',
+} as const
 
 export async function toMiddleware(
   source: MiddlewareSource,
@@ -63,7 +73,9 @@ export async function collectActions(
         const owner = found.get(name)?.owner
         if (owner !== undefined)
           throw new Error(`"${owner}" has an action named "${name}" too; rename one`)
-        const { middleware, gates, ...rest } = toGuarded(given)
+        const guarded = toGuarded(given)
+        checkOptions(`The action "${name}"`, guarded, actionRules)
+        const { middleware, gates, ...rest } = guarded
         const action = {
           ...rest,
           middleware: await resolveGuards({ middleware, gates }, container),

@@ -92,6 +92,15 @@ describe('modules', () => {
     expect(app.routes()[0].middleware).toContain('stamp')
   })
 
+  test.each([
+    [{ run() {}, gates: () => false }, /The action "a": .*"gates"/],
+    [{ run() {}, gate: [] }, 'did you mean "gates"?'],
+    [null, 'The action "a" has nothing to run'],
+  ])('a wrong action names its fault: %j', async (a, message) => {
+    const modules = [{ name: 'shop', actions: { a } }]
+    await expect(createKernel({ modules })).rejects.toThrow(message)
+  })
+
   test('an action can be a class, behind a gate that is one too', async () => {
     class Admin {
       static inject = [word]
