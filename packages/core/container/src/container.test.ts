@@ -241,7 +241,7 @@ describe('disposal', () => {
   test("a child that extends its parent's value does not release it", async () => {
     const dispose = vi.fn()
     const parent = createContainer().value(a, 'pool', { dispose })
-    const child = parent.createChild().extend(a, (pool) => `traced ${pool}`)
+    const child = parent.createChild().extend(a, (pool) => `traced ${String(pool)}`)
     expect(child.get(a)).toBe('traced pool')
     await child.dispose()
     expect(dispose).not.toHaveBeenCalled()
