@@ -1,0 +1,46 @@
+import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
+import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-interface'
+import type { RequestHandler } from 'express'
+import { pathOf } from './base-path.ts'
+import { concerns, cross } from './node/passage.ts'
+import { type Bridge, type BridgeOptions, handlerBridge, middlewareBridge } from './options.ts'
+
+function toExpress(bridge: Bridge): RequestHandler {
+  return (req, res, next) => {
+    if (!concerns(bridge, req)) return next()
+    const parsed: unknown = Reflect.get(req, 'rawBody') ?? req.body
+    const taken = { basePath: req.baseUrl, bare: pathOf(req.originalUrl) === req.baseUrl }
+    cross(bridge, { req, res, parsed, taken }, () => next())
+  }
+}
+
+/**
+ * A Tenon handler for `app.use`. It answers every request that reaches it, and Express's mount path
+ * is its base path.
+ *
+ * @example
+ * ```ts
+ * app.use('/api', toExpressHandler(api))
+ * ```
+ */
+export function toExpressHandler(
+  handler: HandlerInterface | HandlerFunction,
+  options: BridgeOptions = {},
+): RequestHandler {
+  return toExpress(handlerBridge('toExpressHandler', handler, options))
+}
+
+/**
+ * A Tenon middleware around whatever is added to Express after it, error handlers included.
+ *
+ * @example
+ * ```ts
+ * app.use(toExpressMiddleware(responseTime()))
+ * ```
+ */
+export function toExpressMiddleware(
+  middleware: MiddlewareInterface | MiddlewareFunction,
+  options: BridgeOptions = {},
+): RequestHandler {
+  return toExpress(middlewareBridge('toExpressMiddleware', middleware, options))
+}

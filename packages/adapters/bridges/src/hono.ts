@@ -1,0 +1,43 @@
+import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
+import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-interface'
+import type { MiddlewareHandler } from 'hono'
+import { HonoCrossing } from './hono/crossing.ts'
+import { type Bridge, type BridgeOptions, handlerBridge, middlewareBridge } from './options.ts'
+
+function toHono(bridge: Bridge): MiddlewareHandler {
+  return async (c, next) => {
+    if (bridge.basePath.prefixOf(new URL(c.req.url).pathname) === undefined) await next()
+    else await new HonoCrossing(bridge, c, next).run()
+  }
+}
+
+/**
+ * A Tenon handler for `app.use` or a route. It answers every request under its `basePath`, and runs
+ * wherever Hono does.
+ *
+ * @example
+ * ```ts
+ * app.use(toHonoHandler(api, { basePath: '/api' }))
+ * ```
+ */
+export function toHonoHandler(
+  handler: HandlerInterface | HandlerFunction,
+  options: BridgeOptions = {},
+): MiddlewareHandler {
+  return toHono(handlerBridge('toHonoHandler', handler, options))
+}
+
+/**
+ * A Tenon middleware around whatever is added to Hono after it, and around `onError`.
+ *
+ * @example
+ * ```ts
+ * app.use(toHonoMiddleware(responseTime()))
+ * ```
+ */
+export function toHonoMiddleware(
+  middleware: MiddlewareInterface | MiddlewareFunction,
+  options: BridgeOptions = {},
+): MiddlewareHandler {
+  return toHono(middlewareBridge('toHonoMiddleware', middleware, options))
+}

@@ -1,0 +1,103 @@
+import { fromFetchResponse, toFetchHandler, toFetchRequest } from '@tenon/adapter-fetch'
+import { createHeaders, empty, originalUrl } from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type { Context, Next } from 'hono'
+import { changedNames, type Lines, mergeHeaders, splitHeaders } from '../host-headers.ts'
+import { alreadyRouted, continueFrom, runAround, searchOf } from '../inward.ts'
+import type { Bridge } from '../options.ts'
+import { passedRequest, passRequest } from '../passed-requests.ts'
+import { executionOf, withCachedBody, withNodePeer } from './request.ts'
+import { runApart } from './run-apart.ts'
+
+/** One request's way through one bridge. The Fetch adapter reads it and converts the answer. */
+export class HonoCrossing {
+  readonly #bridge: Bridge
+  readonly #c: Context
+  readonly #next: Next
+  readonly #index: number
+  readonly #wasRead: boolean
+  readonly #before: Lines
+  #outer: Lines
+  /** A WebSocket's 101, which only the runtime can make. The middleware sees a 204 in its place. */
+  #upgrade: Response | undefined
+
+  constructor(bridge: Bridge, c: Context, next: Next) {
+    this.#bridge = bridge
+    this.#c = c
+    this.#next = next
+    this.#index = c.req.routeIndex
+    this.#wasRead = c.req.raw.bodyUsed || Object.keys(c.req.bodyCache).length > 0
+    this.#before = this.#outer = [...c.res.headers]
+  }
+
+  async run(): Promise<void> {
+    const c = this.#c
+    const { logger } = this.#bridge
+    const handle = toFetchHandler((request) => this.#process(request), { logger })
+    const response = await handle(c.req.raw, c.env, executionOf(c))
+    if (this.#upgrade !== undefined && response.status === 204) return
+    const { headers } = response
+    const own = createHeaders(headers)
+    const merged = mergeHeaders(this.#outer, own)
+    for (const [name, value] of merged.slice(0, merged.length - [...own].length)) {
+      headers.append(name, value)
+    }
+    // Otherwise Hono would lay the old response's headers over the new one's.
+    c.res = undefined
+    c.res = response
+  }
+
+  async #process(received: RequestInterface): Promise<ResponseInterface> {
+    const c = this.#c
+    const { middleware, basePath } = this.#bridge
+    const hasBody = received.method !== 'GET' && received.method !== 'HEAD'
+    const fresh = hasBody && this.#wasRead ? await withCachedBody(received, c) : received
+    const outer = passedRequest(c)
+    const given = basePath.mount(outer ? continueFrom(outer, fresh) : withNodePeer(fresh, c))
+    return runAround(middleware, given, async (inner, late) => {
+      // Hono answers HEAD with its GET route.
+      const methods = [given.method, inner.method].map((name) => name.replace(/^HEAD$/, 'GET'))
+      if (methods[0] !== methods[1]) throw alreadyRouted('Hono', 'method')
+      if (inner.path !== given.path) throw alreadyRouted('Hono', 'path')
+      return late ? this.#inwardLate(inner) : this.#inward(given, inner)
+    })
+  }
+
+  async #inward(given: RequestInterface, inner: RequestInterface): Promise<ResponseInterface> {
+    const c = this.#c
+    const replaced = inner.body !== given.body
+    if (replaced) c.req.bodyCache = {}
+    // Only if it must be: a runtime knows its own request, and no copy, for an address or an upgrade.
+    const differs =
+      replaced ||
+      (c.req.raw.bodyUsed && !this.#wasRead) ||
+      searchOf(inner) !== searchOf(given) ||
+      changedNames(given.headers, inner.headers).length > 0
+    if (differs) c.req.raw = toNative(replaced ? inner.withoutHeader('content-length') : inner)
+    passRequest(c, inner)
+    await this.#next()
+    if (!c.finalized) throw new Error('A Hono handler gave no response; return one, or await next()')
+    if (c.res.status === 101) {
+      this.#upgrade = c.res
+      return empty()
+    }
+    const response = fromFetchResponse(c.res)
+    const { own, outer } = splitHeaders(this.#before, [...response.headers])
+    this.#outer = outer
+    return outer.reduce((rest, [name]) => rest.withoutHeader(name), response).withHeaders(own)
+  }
+
+  async #inwardLate(inner: RequestInterface): Promise<ResponseInterface> {
+    const prepare = (apart: Context): void => {
+      for (const [name, value] of splitHeaders(this.#before, this.#before).own) {
+        apart.header(name, value)
+      }
+      passRequest(apart, inner)
+    }
+    return fromFetchResponse(await runApart(this.#c, this.#index, toNative(inner), prepare))
+  }
+}
+
+function toNative(request: RequestInterface): Request {
+  return toFetchRequest(request.withUrl(originalUrl(request)))
+}

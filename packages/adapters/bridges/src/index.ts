@@ -1,0 +1,2 @@
+export { getTenonRequest } from './passed-requests.ts'
+export type { BridgeOptions } from './options.ts'

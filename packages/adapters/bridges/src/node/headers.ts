@@ -1,0 +1,43 @@
+import type { IncomingMessage, OutgoingHttpHeaders, OutgoingMessage } from 'node:http'
+import type { RequestInterface } from '@tenon/message-interface'
+import { changedNames, type Lines } from '../host-headers.ts'
+
+export function linesOf(headers: OutgoingHttpHeaders): Lines {
+  return Object.entries(headers).flatMap(([name, value = []]) =>
+    name.startsWith(':') ? [] : [value].flat().map((line): Lines[number] => [name, String(line)]),
+  )
+}
+
+/** Leaves the response with these headers and no others. */
+export function replaceHeaders(res: OutgoingMessage, lines: Lines): void {
+  const wanted = new Map<string, string[]>()
+  for (const [name, value] of lines) wanted.set(name, [...(wanted.get(name) ?? []), value])
+  for (const name of res.getHeaderNames()) if (!wanted.has(name)) res.removeHeader(name)
+  for (const [name, values] of wanted) res.setHeader(name, values.length > 1 ? values : values[0]!)
+}
+
+/** The request with the headers as a host's middleware left them, which `rawHeaders` does not show. */
+export function withHostHeaders(given: RequestInterface, req: IncomingMessage): RequestInterface {
+  let request = given
+  for (const [name] of given.headers) {
+    if (req.headers[name] === undefined && name !== 'host') request = request.withoutHeader(name)
+  }
+  for (const [name, value] of Object.entries(req.headers)) {
+    if (name.startsWith(':') || value === undefined || value === given.headers.get(name)) continue
+    request = request.withHeader(name, [value].flat().map(String))
+  }
+  return request
+}
+
+/** Gives a host's request the changes that a middleware made to the headers. */
+export function applyHeaderChanges(
+  req: IncomingMessage,
+  before: RequestInterface,
+  after: RequestInterface,
+): void {
+  for (const name of changedNames(before.headers, after.headers)) {
+    const value = after.headers.get(name)
+    if (value === null) delete req.headers[name]
+    else req.headers[name] = value
+  }
+}

@@ -1,0 +1,49 @@
+import { toBodySource } from '@tenon/message'
+import type { RequestInterface } from '@tenon/message-interface'
+
+function* formFields(name: string, value: unknown): Generator<[string, string]> {
+  if (typeof value !== 'object' || value === null) return yield [name, String(value as string)]
+  for (const [key, item] of Object.entries(value)) {
+    const repeats = Array.isArray(value) && typeof item !== 'object'
+    yield* formFields(repeats ? name : name === '' ? key : `${name}[${key}]`, item)
+  }
+}
+
+/** Whether a string is a body's JSON text, and not the value that a JSON parser made of it. */
+function isJsonText(text: string): boolean {
+  try {
+    JSON.parse(text)
+    return true
+  } catch {
+    return false
+  }
+}
+
+async function* encode(parsed: unknown, type: string): AsyncGenerator<string | Uint8Array> {
+  const isJson = /[/+]json$/.test(type)
+  if (parsed instanceof Uint8Array) yield parsed
+  else if (typeof parsed === 'string' && (!isJson || isJsonText(parsed))) yield parsed
+  else if (Symbol.asyncIterator in Object(parsed)) yield* parsed as AsyncIterable<Uint8Array>
+  else if (parsed !== undefined && isJson) yield JSON.stringify(parsed)
+  else if (parsed !== undefined && type === 'application/x-www-form-urlencoded') {
+    yield new URLSearchParams([...formFields('', parsed)]).toString()
+  } else {
+    throw new Error(
+      `The host has read this ${type} body, and it cannot be put together again; add the bridge before that body parser`,
+    )
+  }
+}
+
+/** The request with what a host's parser made of its body, encoded again when it is read. */
+export function withParsedBody(request: RequestInterface, parsed: unknown): RequestInterface {
+  const header = request.headers.get('content-type') ?? ''
+  const type = header.split(';', 1)[0]!.trim().toLowerCase()
+  const decoded = request
+    .withBody(toBodySource(encode(parsed, type)))
+    .withoutHeader('content-length')
+    .withoutHeader('content-encoding')
+  const isText = !(parsed instanceof Uint8Array || Symbol.asyncIterator in Object(parsed))
+  return isText && /charset=/i.test(header)
+    ? decoded.withHeader('content-type', header.replace(/charset=[^;]*/i, 'charset=utf-8'))
+    : decoded
+}
