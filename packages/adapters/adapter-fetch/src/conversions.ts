@@ -5,7 +5,6 @@ import {
   expectResponse,
   isBodySource,
   receivedRequest,
-  toBodySource,
   toReadableStream,
 } from '@tenon/message'
 import type {
@@ -16,6 +15,7 @@ import type {
 } from '@tenon/message-interface'
 import { FetchContext } from './context.ts'
 import { NativeHeaders } from './native-headers.ts'
+import { requestBody, statedLength } from './request-body.ts'
 
 const statusesWithoutBody = [204, 205, 304]
 
@@ -28,10 +28,27 @@ function nativeBody(body: Body, hasType: boolean): BodyInit | null {
   return body as BodyInit | null
 }
 
-function requestBody(request: Request): Body {
-  if (request.method === 'GET' || request.method === 'HEAD' || request.body === null) return null
-  const length = request.headers.get('content-length') ?? ''
-  return toBodySource(request.body, /^\d{1,15}$/.test(length) ? Number(length) : undefined)
+type FixedLength = new (length: number) => TransformStream<Uint8Array, Uint8Array>
+
+/** Workers ignore the `Content-Length` of a stream, and send it in chunks unless it is one of these. */
+function withFixedLength(body: BodyInit | null, length: number | undefined): BodyInit | null {
+  const { FixedLengthStream } = globalThis as { FixedLengthStream?: FixedLength }
+  if (!FixedLengthStream || length === undefined || !(body instanceof ReadableStream)) return body
+  const { readable, writable } = new FixedLengthStream(length)
+  // A failure on either side reaches the other through the pipe.
+  body.pipeTo(writable).catch(() => {})
+  return readable
+}
+
+function framed(response: ResponseInterface, body: Body): ResponseInterface {
+  const { status, headers } = response
+  if (status === 204) return response.withoutHeader('content-length')
+  // Without this, Deno leaves the client waiting for a body.
+  if (status === 205) return response.withHeader('content-length', '0')
+  // The body's own length counts, as on Node: a header may be left over from an earlier body.
+  const measured = body !== null && (isBodySource(body) || headers.has('content-length'))
+  const size = measured ? bodySize(body) : undefined
+  return size === undefined ? response : response.withHeader('content-length', String(size))
 }
 
 /**
@@ -88,16 +105,14 @@ export function fromFetchResponse(response: Response): ResponseInterface {
 
 /** A Tenon response as a native `Response`, which has no place for trailers. */
 export function toFetchResponse(response: ResponseInterface): Response {
-  const { status, headers } = response
+  const { status } = response
   const body = allowsBody(status) ? response.body : null
   if (body === null) cancelBody(response.body)
-
-  // The body's own length counts, as on Node: a header may be left over from an earlier body.
-  const measured = body !== null && (isBodySource(body) || headers.has('content-length'))
-  const size = measured ? bodySize(body) : undefined
-  const framed = size === undefined ? response : response.withHeader('content-length', String(size))
+  const { headers } = framed(response, body)
 
   // Workers would otherwise compress an encoded body once more.
-  const init = { status, headers: [...framed.headers], encodeBody: 'manual' }
-  return new Response(nativeBody(body, headers.has('content-type')), init)
+  const init = { status, headers: [...headers], encodeBody: 'manual' }
+  const native = nativeBody(body, headers.has('content-type'))
+  if (!isBodySource(body)) return new Response(native, init)
+  return new Response(withFixedLength(native, statedLength(headers.get('content-length'))), init)
 }

@@ -140,3 +140,26 @@ test('a Fetch app can be mounted, and gets the rest of the path, the body, env a
   expect(await response.json()).toEqual(['http://x/a?b', 'hi', 'env'])
   expect(waitUntil).toHaveBeenCalledOnce()
 })
+
+test('an upload that the runtime cuts short is a 400, whatever it calls that', async () => {
+  const lost = new Error('Network connection lost')
+  const body = new ReadableStream({ pull: (source) => source.error(lost) })
+  const { fetch, logger } = watched(async (request) => text(await request.text()))
+  expect((await fetch(get({ method: 'POST', body, duplex: 'half' }))).status).toBe(400)
+  expect(logger.error).not.toHaveBeenCalled()
+})
+
+test.each([
+  [200, '0'],
+  [204, null],
+  [205, '0'],
+  [304, '7'],
+])('a %i without a body states the length %s', (status, length) => {
+  const response = createResponse(null, { status, headers: { 'content-length': '7' } })
+  expect(toFetchHandler(() => response)(get()).headers.get('content-length')).toBe(length)
+})
+
+test('a stream for a client that has already left fails as an abort', async () => {
+  const response = watched(() => stream(['late'])).fetch(get({ signal: AbortSignal.abort() }))
+  await expect(response.text()).rejects.toMatchObject({ name: 'AbortError' })
+})

@@ -29,9 +29,16 @@ export interface FetchHandlerOptions {
   readonly logger?: LoggerInterface | undefined
 }
 
+/** Only an answer to HEAD, or a 304, may state the length of a body that it does not have. */
+function withoutStaleLength(response: ResponseInterface): ResponseInterface {
+  const { body, status, headers } = response
+  const stale = body === null && status !== 304 && headers.has('content-length')
+  return stale ? response.withHeader('content-length', '0') : response
+}
+
 function send(answer: ResponseInterface, method: string, context: FetchContext): Response {
   try {
-    const response = method === 'HEAD' ? toHeadResponse(answer) : answer
+    const response = method === 'HEAD' ? toHeadResponse(answer) : withoutStaleLength(answer)
     const body = allowsBody(response.status) ? response.body : null
     if (isBodySource(body)) return toFetchResponse(response.withBody(watchBody(body, context)))
     const native = toFetchResponse(response)

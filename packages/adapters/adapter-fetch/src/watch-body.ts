@@ -22,9 +22,15 @@ export function watchBody(body: BodySource, context: FetchContext): BodySource {
     }
   }
   const watched = toBodySource(Object.assign(chunks(), { cancel }), body.size)
+  // Opened now, or a runtime that first reads after an abort would be told that it reads twice.
+  const iterator = watched[Symbol.asyncIterator]()
   const { signal } = context
   const onAbort = (): void => cancelBody(watched, signal.reason)
   if (signal.aborted) onAbort()
   else signal.addEventListener('abort', onAbort, { once: true })
-  return watched
+  return {
+    size: body.size,
+    [Symbol.asyncIterator]: () => iterator,
+    cancel: (reason) => watched.cancel(reason),
+  }
 }

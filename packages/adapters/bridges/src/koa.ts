@@ -61,7 +61,7 @@ class KoaCrossing {
         this.#inward(late ? this.#reset() : capture, inner),
       )
     } catch (error) {
-      if (error === this.#failure?.error && !capture.begun) {
+      if (this.#failure !== undefined && error === this.#failure.error && !capture.begun) {
         reject(error)
         return capture.until(received.context.signal)
       }

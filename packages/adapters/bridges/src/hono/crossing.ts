@@ -6,6 +6,7 @@ import { changedNames, type Lines, mergeHeaders, splitHeaders } from '../host-he
 import { alreadyRouted, continueFrom, runAround, searchOf } from '../inward.ts'
 import type { Bridge } from '../options.ts'
 import { passedRequest, passRequest } from '../passed-requests.ts'
+import { withBodyAtHand } from './body-at-hand.ts'
 import { executionOf, withCachedBody, withNodePeer } from './request.ts'
 import { runApart } from './run-apart.ts'
 
@@ -81,7 +82,7 @@ export class HonoCrossing {
       this.#upgrade = c.res
       return empty()
     }
-    const response = fromFetchResponse(c.res)
+    const response = await withBodyAtHand(fromFetchResponse(c.res))
     const { own, outer } = splitHeaders(this.#before, [...response.headers])
     this.#outer = outer
     return outer.reduce((rest, [name]) => rest.withoutHeader(name), response).withHeaders(own)
@@ -94,7 +95,8 @@ export class HonoCrossing {
       }
       passRequest(apart, inner)
     }
-    return fromFetchResponse(await runApart(this.#c, this.#index, toNative(inner), prepare))
+    const response = await runApart(this.#c, this.#index, toNative(inner), prepare)
+    return withBodyAtHand(fromFetchResponse(response))
   }
 }
 

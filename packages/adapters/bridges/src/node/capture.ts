@@ -13,6 +13,9 @@ type HeadHeaders = OutgoingHttpHeaders | string[]
 const headerWriters = ['setHeader', 'setHeaders', 'appendHeader', 'removeHeader'] as const
 const headerReaders = ['getHeader', 'getHeaders', 'getHeaderNames', 'hasHeader'] as const
 
+/** A route that notices that its client has left may never answer. */
+const abandonedMs = 30_000
+
 const closed = (): Error => new DOMException('The connection has closed', 'AbortError')
 
 function bytesOf(chunk: unknown, encoding: unknown): Uint8Array {
@@ -67,9 +70,15 @@ export class Capture {
     }
   }
 
-  /** Stops waiting for the host when the signal aborts, since a route that notices never answers. */
+  /** The response, unless the host still has none a while after the signal has aborted. */
   until(signal: AbortSignal): Promise<ResponseInterface> {
-    const abort = (): void => this.fail(signal.reason as Error)
+    const abort = (): void => {
+      if (this.begun) return
+      const timer = setTimeout(() => this.begun || this.fail(signal.reason as Error), abandonedMs)
+      const clear = (): void => clearTimeout(timer)
+      timer.unref()
+      this.response.then(clear, clear)
+    }
     if (signal.aborted) abort()
     else signal.addEventListener('abort', abort, { once: true })
     return this.response
@@ -127,7 +136,8 @@ export class Capture {
       this.#trailers = Array.isArray(trailers) ? trailers : linesOf(trailers)
     })
     overlay.method('destroy', (error?: Error) => {
-      this.fail(error ?? new Error('The host destroyed its response'))
+      const clientLeft = !detached && res.destroyed
+      this.fail(clientLeft ? closed() : (error ?? new Error('The host destroyed its response')))
       return res
     })
     overlay.getter('writableEnded', () => this.#body.ended)
@@ -171,7 +181,7 @@ export class Capture {
       if (!detached && this.#res.destroyed) this.#body.fail(closed())
       const body = this.#body.toBody()
       const response = head.withBody(body)
-      const trails = head.headers.has('trailer') || (this.#trailers && isBodySource(body))
+      const trails = this.#trailers ?? (isBodySource(body) && !head.headers.has('content-length'))
       this.#resolve(trails ? response.withTrailers!(() => this.#trailers ?? []) : response)
     })
   }

@@ -28,6 +28,8 @@ export class Overlay {
   constructor(res: ServerResponse & { [depthKey]?: number }) {
     this.#res = res
     this.#depth = res[depthKey] = (res[depthKey] ?? 0) + 1
+    // Each bridge brings its own listeners, and Node would take them for a leak.
+    if (res.getMaxListeners() > 0) res.setMaxListeners(res.getMaxListeners() + 10)
     this.beneath = new Proxy(res, {
       get: (_, name) =>
         this.#bypass(() => {

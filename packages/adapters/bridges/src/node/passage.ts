@@ -55,6 +55,8 @@ export class Passage {
   send(answer: (request: RequestInterface) => Awaitable<ResponseInterface>, captures = true): void {
     const { req, res } = this.#visit
     const { method } = req
+    if (captures) this.#overlay = new Overlay(res)
+    const output = this.#overlay?.beneath ?? res
     const handle = async (received: RequestInterface): Promise<ResponseInterface> => {
       this.#received = received
       try {
@@ -63,10 +65,11 @@ export class Passage {
         // The adapter frames by the method, and Node would send a stale phrase with a new status.
         req.method = method
         if (req.httpVersionMajor < 2) res.statusMessage = ''
+        // The adapter writes nothing for a client that has left, and a bridge further out would wait.
+        if (output.destroyed) output.destroy()
       }
     }
-    if (captures) this.#overlay = new Overlay(res)
-    toNodeListener(handle, { logger: this.#bridge.logger })(req, this.#overlay?.beneath ?? res)
+    toNodeListener(handle, { logger: this.#bridge.logger })(req, output)
   }
 
   /** Runs the middleware. `inward` finds the host's request changed as the middleware wished. */

@@ -1,0 +1,27 @@
+import { HttpError, isHttpError } from '@tenon/errors'
+import { toBodySource } from '@tenon/message'
+import type { Body } from '@tenon/message-interface'
+
+/** Each runtime has an error of its own for an upload that is cut short. */
+function cutShort(cause: unknown): never {
+  if (isHttpError(cause)) throw cause
+  const message = 'The connection closed before the whole body arrived'
+  throw new HttpError(400, message, undefined, { cause })
+}
+
+export function statedLength(header: string | null): number | undefined {
+  return header !== null && /^\d{1,15}$/.test(header) ? Number(header) : undefined
+}
+
+export function requestBody(request: Request): Body {
+  if (request.method === 'GET' || request.method === 'HEAD') return null
+  const { body } = request
+  if (body === null) return null
+  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
+  const chunks = {
+    [Symbol.asyncIterator]: () => chunks,
+    next: () => (reader ??= body.getReader()).read().catch(cutShort),
+    cancel: (reason: unknown) => (reader ?? body).cancel(reason),
+  } as AsyncIterable<Uint8Array>
+  return toBodySource(chunks, statedLength(request.headers.get('content-length')))
+}
