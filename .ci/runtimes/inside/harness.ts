@@ -1,0 +1,40 @@
+import { fromFetchResponse } from '@tenon/adapter-fetch'
+import { adapterContractHandler } from '@tenon/conformance'
+import type { HandlerInterface } from '@tenon/handler-interface'
+import { json, readBody } from '@tenon/message'
+import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { nodeProbes } from './node-probes.ts'
+import { type Probes, webProbes } from './web-probes.ts'
+
+export type Loaders = Record<string, () => Promise<unknown>>
+
+const probes: Probes = { ...webProbes, ...nodeProbes }
+
+/** An entry point's cell in the docs' table. */
+async function judge(entry: string, loaders: Loaders): Promise<object> {
+  const reasons: string[] = []
+  const note = (error: unknown): void => void reasons.push(String(error))
+  await loaders[entry]!().catch(note)
+  if (reasons.length > 0) return { verdict: 'no', reasons }
+  const probe = probes[entry]
+  if (probe === undefined) return { verdict: 'loads' }
+  for (const { run } of (await probe().catch(note)) ?? []) await run().catch(note)
+  return { verdict: reasons.length > 0 ? 'fails' : 'yes', reasons }
+}
+
+async function answer({ query }: RequestInterface, loaders: Loaders): Promise<ResponseInterface> {
+  const url = query.get('fetch')
+  if (url === null) return json(await judge(query.get('entry')!, loaders))
+  const { headers, body } = fromFetchResponse(await fetch(url))
+  return json({ coding: headers.get('content-encoding'), bytes: [...(await readBody(body))] })
+}
+
+/** Answers the adapter suite, and at `/probe` tries things out in this runtime. */
+export function createHarness(loaders: Loaders): HandlerInterface {
+  const contract = adapterContractHandler()
+  return {
+    prepare: () => contract.prepare?.(),
+    handle: (request) =>
+      request.path === '/probe' ? answer(request, loaders) : contract.handle(request),
+  }
+}
