@@ -15,7 +15,7 @@ import { tableDifferences, writeTable } from './runtimes/table.js'
 const skips = {
   node: {},
   bun: fetchApiSkips,
-  deno: fetchApiSkips,
+  deno: { ...fetchApiSkips, 'no body': 'Deno sends a 205 with neither a length nor an end' },
   workerd: {
     ...fetchApiSkips,
     'Latin-1': 'workerd reads header values as UTF-8',
@@ -26,7 +26,7 @@ const skips = {
 /** @type {(url: string, skip: Record<string, string>) => Checks} */
 const adapterChecks = (url, skip) =>
   Object.fromEntries(
-    adapterContract(() => ({ url }), { skip, timeoutMs: Number(process.env['T'] ?? 20000) })
+    adapterContract(() => ({ url }), { skip })
       .filter(({ skipped }) => skipped === undefined)
       .map(({ name, run }) => [name, run]),
   )
@@ -50,7 +50,8 @@ const examine = async (runtime, origin) => {
   const ask = async (query) => {
     const url = `${running.harness}/probe?${new URLSearchParams(query).toString()}`
     const response = await fetch(url, { signal: AbortSignal.timeout(120_000) })
-    if (!response.ok) throw new Error(`${url} gave ${response.status}:\n${running.output().slice(-2000)}`)
+    if (!response.ok)
+      throw new Error(`${url} gave ${response.status}:\n${running.output().slice(-2000)}`)
     return response.json()
   }
   try {
@@ -61,12 +62,14 @@ const examine = async (runtime, origin) => {
     }
     const failures = await failuresOf(checks)
     const total = Object.keys(checks).length
-    console.log(`${runtime.name} (${runtime.version}): ${total - failures.length} of ${total} checks pass`)
+    console.log(
+      `${runtime.name} (${runtime.version}): ${total - failures.length} of ${total} checks pass`,
+    )
     const cells = new Map()
     for (const entry of entryPoints) {
       const { verdict, reasons } = await ask({ entry })
       cells.set(entry, verdict)
-      if (verdict === 'fails') console.log(`  ${entry} fails:\n    ${reasons.join('\n    ')}`)
+      if (verdict === 'fails') failures.push(`${entry}: ${reasons.join('\n')}`)
     }
     return { failures, cells }
   } finally {
@@ -74,10 +77,15 @@ const examine = async (runtime, origin) => {
   }
 }
 
-const { values, positionals } = parseArgs({ allowPositionals: true, options: { write: { type: 'boolean' } } })
+const { values, positionals } = parseArgs({
+  allowPositionals: true,
+  options: { write: { type: 'boolean' } },
+})
 const unknown = positionals.find((given) => !runtimes.some(({ name }) => name === given))
 if (unknown !== undefined || (values.write && positionals.length > 0)) {
-  console.error(`Give --write alone, or some of: ${runtimes.map(({ name }) => `"${name}"`).join(' ')}`)
+  console.error(
+    `Give --write alone, or some of: ${runtimes.map(({ name }) => `"${name}"`).join(' ')}`,
+  )
   process.exit(2)
 }
 
@@ -99,6 +107,7 @@ try {
 if (values.write) writeTable(results, entryPoints)
 const differences = tableDifferences(results)
 for (const line of [...problems, ...differences]) console.error(line)
-if (differences.length > 0) console.error('If the run is right, update the table: npm run test:runtimes -- --write')
+if (differences.length > 0)
+  console.error('If the run is right, update the table: npm run test:runtimes -- --write')
 if (problems.length + differences.length > 0) process.exitCode = 1
 else console.log('All checks pass, and the table in docs/runtimes.md is what the run shows.')

@@ -6,7 +6,18 @@ import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib'
 const plain = Buffer.from('Hello, Hello, Hello')
 
 /** Node 20 has no Zstandard, so this is one frame with one raw block (RFC 8878). */
-const zstd = Buffer.from([0x28, 0xb5, 0x2f, 0xfd, 0x20, plain.length, (plain.length << 3) | 1, 0, 0, ...plain])
+const zstd = Buffer.from([
+  0x28,
+  0xb5,
+  0x2f,
+  0xfd,
+  0x20,
+  plain.length,
+  (plain.length << 3) | 1,
+  0,
+  0,
+  ...plain,
+])
 
 /** @type {Record<string, Buffer>} */
 const encoded = {
@@ -43,8 +54,14 @@ export const codingChecks = (ask, origin) =>
       async () => {
         const found = await ask({ fetch: `${origin}/${encodeURIComponent(coding)}` })
         const isDecoded = plain.equals(Buffer.from(found.bytes))
-        const expected = isDecoded ? { coding: null, bytes: [...plain] } : { coding, bytes: [...bytes] }
-        assert.deepEqual(found, expected, `${isDecoded ? 'Decoded' : 'Not decoded'}, and labelled ${found.coding}`)
+        const expected = isDecoded
+          ? { coding: null, bytes: [...plain] }
+          : { coding, bytes: [...bytes] }
+        assert.deepEqual(
+          found,
+          expected,
+          `${isDecoded ? 'Decoded' : 'Not decoded'}, and labelled ${found.coding}`,
+        )
       },
     ]),
   )

@@ -54,7 +54,13 @@ const argumentsFor = (kind, origin) => {
 export const launch = async ({ name, kind }, binary, origin) => {
   const TMPDIR = join(workFolder, 'tmp')
   mkdirSync(TMPDIR, { recursive: true })
-  const env = { TMPDIR, NO_COLOR: '1', DO_NOT_TRACK: '1', DENO_NO_UPDATE_CHECK: '1', DENO_DIR: TMPDIR }
+  const env = {
+    TMPDIR,
+    NO_COLOR: '1',
+    DO_NOT_TRACK: '1',
+    DENO_NO_UPDATE_CHECK: '1',
+    DENO_DIR: TMPDIR,
+  }
   const child = spawn(binary, argumentsFor(kind, origin), { cwd: workFolder, env })
   const exited = once(child, 'close')
   let output = ''

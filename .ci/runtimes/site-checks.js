@@ -14,8 +14,13 @@ export const siteChecks = ({ site, output }) => {
       const response = await send('/planets/%33')
       assert.match(await response.text(), /"name":"Earth"/)
       assert.match(response.headers.get('x-response-time') ?? '', /^\d+\.\d{3} ms$/)
+      const head = await send('/countdown', { method: 'HEAD' })
+      assert.deepEqual([head.status, await head.text()], [200, ''])
       const refused = await send('/visits')
-      assert.deepEqual([refused.status, refused.headers.get('allow')?.includes('POST')], [405, true])
+      assert.deepEqual(
+        [refused.status, refused.headers.get('allow')?.includes('POST')],
+        [405, true],
+      )
     },
     async errors() {
       const missing = await send('/planets/%C3%A9', { headers: { accept: 'application/json' } })
@@ -42,7 +47,9 @@ export const siteChecks = ({ site, output }) => {
     async sessions() {
       const first = await send('/visits', { method: 'POST' })
       const headers = { cookie: first.headers.getSetCookie()[0]?.split(';')[0] ?? '' }
-      assert.deepEqual(await (await send('/visits', { method: 'POST', headers })).json(), { visits: 2 })
+      assert.deepEqual(await (await send('/visits', { method: 'POST', headers })).json(), {
+        visits: 2,
+      })
       assert.deepEqual(await (await send('/visits', { method: 'POST' })).json(), { visits: 1 })
     },
     async CORS() {

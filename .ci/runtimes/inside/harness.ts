@@ -4,7 +4,8 @@ import type { HandlerInterface } from '@tenon/handler-interface'
 import { json, readBody } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { nodeProbes } from './node-probes.ts'
-import { type Probes, webProbes } from './web-probes.ts'
+import type { Probes } from './probe.ts'
+import { webProbes } from './web-probes.ts'
 
 export type Loaders = Record<string, () => Promise<unknown>>
 

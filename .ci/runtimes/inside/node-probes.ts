@@ -2,7 +2,8 @@ import * as kit from '@tenon/conformance'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import { createRequest, json, text } from '@tenon/message'
 import type { MiddlewareFunction } from '@tenon/middleware-interface'
-import { asMiddleware, type Probes, quietLogger, same, textAt } from './web-probes.ts'
+import { createPipeline } from '@tenon/pipeline'
+import { asMiddleware, type Probes, same, textAt } from './probe.ts'
 
 type Listener = import('node:http').RequestListener
 
@@ -65,7 +66,10 @@ export const nodeProbes: Probes = {
   },
   async '@tenon/bridges/koa'() {
     const { toKoaMiddleware } = await import('@tenon/bridges/koa')
-    const [{ default: Koa }, { bodyParser }] = [await import('koa'), await import('@koa/bodyparser')]
+    const [{ default: Koa }, { bodyParser }] = [
+      await import('koa'),
+      await import('@koa/bodyparser'),
+    ]
     const app = new Koa().use(toKoaMiddleware(stamp)).use(bodyParser())
     const listener = app.use((ctx) => void (ctx.body = ctx.request.body)).callback()
     await echoesWithStamp((req, res) => void listener(req, res))
@@ -96,8 +100,22 @@ export const nodeProbes: Probes = {
   },
   async '@tenon/request-log/node'() {
     const { createAmbientLogger } = await import('@tenon/request-log/node')
-    const logger = await quietLogger()
-    return asMiddleware(() => createAmbientLogger(logger).middleware)
+    const { requestLog } = await import('@tenon/request-log')
+    const { createLogger, memoryHandler } = await import('@tenon/logger')
+    const memory = memoryHandler()
+    const logger = createLogger({ handlers: [memory] })
+    const ambient = createAmbientLogger(logger)
+    const pipeline = createPipeline([
+      requestLog(logger, { generateId: () => 'id' }),
+      ambient.middleware,
+    ])
+    const handler = pipeline.link(async () => {
+      await new Promise((resolve) => setTimeout(resolve))
+      ambient.info('a')
+      return text('')
+    })
+    await textAt(handler, '/')
+    same(memory.records[0]?.context['requestId'], 'id')
   },
   async '@tenon/static-server'() {
     const { staticServer } = await import('@tenon/static-server')
@@ -106,7 +124,8 @@ export const nodeProbes: Probes = {
   },
   async '@tenon/uploads'() {
     const { getFiles, uploads } = await import('@tenon/uploads')
-    const body = '--b\r\nContent-Disposition: form-data; name="f"; filename="é.txt"\r\n\r\nabc\r\n--b--\r\n'
+    const body =
+      '--b\r\nContent-Disposition: form-data; name="f"; filename="é.txt"\r\n\r\nabc\r\n--b--\r\n'
     const headers = { 'content-type': 'multipart/form-data; boundary=b' }
     const found: unknown[] = []
     const next: HandlerInterface = {
@@ -122,7 +141,12 @@ export const nodeProbes: Probes = {
   async '@tenon/view/nunjucks'() {
     const { createView } = await import('@tenon/view')
     const { nunjucksEngine } = await import('@tenon/view/nunjucks')
-    const view = createView({ engine: nunjucksEngine({ root: await folderWith('a.njk', '{{ a }}') }) })
-    same(await textAt({ handle: (request) => view.render(request, 'a.njk', { a: '<' }) }, '/'), '&lt;')
+    const view = createView({
+      engine: nunjucksEngine({ root: await folderWith('a.njk', '{{ a }}') }),
+    })
+    same(
+      await textAt({ handle: (request) => view.render(request, 'a.njk', { a: '<' }) }, '/'),
+      '&lt;',
+    )
   },
 }

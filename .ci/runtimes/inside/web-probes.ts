@@ -1,32 +1,15 @@
 import * as kit from '@tenon/conformance'
-import type { HandlerInterface } from '@tenon/handler-interface'
-import { createRequest, decodeText, readBody, responseFactory } from '@tenon/message'
+import { createRequest, responseFactory } from '@tenon/message'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import { asMiddleware, type Probes, quietLogger, same, textAt } from './probe.ts'
 
-/** A probe checks its entry point by itself, or gives the cases of a contract that do. */
-export type Probes = Record<string, () => Promise<readonly kit.ContractCase[] | void>>
-
-export function same(found: unknown, expected: unknown): void {
-  const [a, b] = [JSON.stringify(found), JSON.stringify(expected)]
-  if (a !== b) throw new Error(`Expected ${b}; got ${a}`)
+/** A 101, where the runtime can make one. */
+function upgradeResponse(): Response | undefined {
+  const { WebSocketPair } = globalThis as { WebSocketPair?: new () => Record<0, unknown> }
+  if (!WebSocketPair && !('Bun' in globalThis || 'Deno' in globalThis)) return undefined
+  const init = { status: 101, webSocket: WebSocketPair && new WebSocketPair()[0] }
+  return new Response(null, init)
 }
-
-export async function textAt(handler: HandlerInterface, path: string): Promise<string> {
-  const { body } = await handler.handle(createRequest(path))
-  return decodeText(await readBody(body), 'utf-8')
-}
-
-export async function quietLogger(): Promise<import('@tenon/logger').Logger> {
-  const { createLogger, nullHandler } = await import('@tenon/logger')
-  return createLogger({ handlers: [nullHandler()] })
-}
-
-/** The middleware contract, with request headers that make the middleware act. */
-export const asMiddleware = (
-  create: () => MiddlewareInterface,
-  headers: Record<string, string> = {},
-): kit.ContractCase[] =>
-  kit.middlewareContract(create, { request: (request) => request.withHeaders(headers) })
 
 export const webProbes: Probes = {
   async '@tenon/actions'() {
@@ -40,11 +23,27 @@ export const webProbes: Probes = {
   },
   async '@tenon/app'() {
     const { createApp } = await import('@tenon/app')
-    same(await textAt(createApp().get('/:id', (_, { id }) => id), '/%C3%A9'), 'é')
+    same(
+      await textAt(
+        createApp().get('/:id', (_, { id }) => id),
+        '/%C3%A9',
+      ),
+      'é',
+    )
   },
   async '@tenon/auth'() {
     const { basicAuth } = await import('@tenon/auth')
     return asMiddleware(() => basicAuth({ users: { a: 'b' } }), { authorization: 'Basic YTpi' })
+  },
+  async '@tenon/bridges'() {
+    const { Hono } = await import('hono')
+    const { getTenonRequest } = await import('@tenon/bridges')
+    const { toHonoMiddleware } = await import('@tenon/bridges/hono')
+    const app = new Hono().use(toHonoMiddleware((request, next) => next.handle(request)))
+    same(
+      await (await app.get('/a', (c) => c.text(getTenonRequest(c).path)).request('/a')).text(),
+      '/a',
+    )
   },
   async '@tenon/bridges/hono'() {
     const { Hono } = await import('hono')
@@ -56,6 +55,11 @@ export const webProbes: Probes = {
     const app = new Hono().use(stamp).post('/', async (c) => c.text(await c.req.text()))
     const response = await app.request('/', { method: 'POST', body: 'a' })
     same([await response.text(), response.headers.get('x-sent')], ['a', 'a'])
+
+    const upgrade = upgradeResponse()
+    if (upgrade === undefined) return
+    const sockets = new Hono().use(stamp).get('/', () => upgrade)
+    same((await sockets.request('/')) === upgrade, true)
   },
   async '@tenon/compress'() {
     const { compress } = await import('@tenon/compress')
@@ -141,12 +145,20 @@ export const webProbes: Probes = {
     const [{ requestLog }, logger] = [await import('@tenon/request-log'), await quietLogger()]
     return asMiddleware(() => requestLog(logger))
   },
-  '@tenon/response-time': async () => asMiddleware((await import('@tenon/response-time')).responseTime),
+  '@tenon/response-time': async () =>
+    asMiddleware((await import('@tenon/response-time')).responseTime),
   async '@tenon/router'() {
     const { createRouter } = await import('@tenon/router')
-    same(await textAt(createRouter().get('/:id', (_, { id }) => id), '/a%2Fb'), 'a/b')
+    same(
+      await textAt(
+        createRouter().get('/:id', (_, { id }) => id),
+        '/a%2Fb',
+      ),
+      'a/b',
+    )
   },
-  '@tenon/security-headers': async () => asMiddleware((await import('@tenon/security-headers')).securityHeaders),
+  '@tenon/security-headers': async () =>
+    asMiddleware((await import('@tenon/security-headers')).securityHeaders),
   async '@tenon/semantics'() {
     same((await import('@tenon/semantics')).splitList('a, "b,c"'), ['a', '"b,c"'])
   },
@@ -165,11 +177,17 @@ export const webProbes: Probes = {
     const { trustProxy } = await import('@tenon/trust-proxy')
     return kit.middlewareContract(() => trustProxy(['private']), {
       request: (request) =>
-        request.withContext({ remoteAddress: '10.0.0.1' }).withHeader('x-forwarded-for', '192.0.2.1'),
+        request
+          .withContext({ remoteAddress: '10.0.0.1' })
+          .withHeader('x-forwarded-for', '192.0.2.1'),
     })
   },
   async '@tenon/validate'() {
     const [{ validate }, { object }] = [await import('@tenon/validate'), await import('valibot')]
     return asMiddleware(() => validate({ query: object({}) }))
+  },
+  async '@tenon/view'() {
+    const view = (await import('@tenon/view')).createView({ engine: { render: (name) => name } })
+    same(await textAt({ handle: (request) => view.render(request, 'a', {}) }, '/'), 'a')
   },
 }

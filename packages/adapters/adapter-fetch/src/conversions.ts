@@ -43,7 +43,7 @@ function withFixedLength(body: BodyInit | null, length: number | undefined): Bod
 function framed(response: ResponseInterface, body: Body): ResponseInterface {
   const { status, headers } = response
   if (status === 204) return response.withoutHeader('content-length')
-  // Without this, Deno leaves the client waiting for a body.
+  // Unlike a 204, a 205 must say that it is empty, or the client waits for a body.
   if (status === 205) return response.withHeader('content-length', '0')
   // The body's own length counts, as on Node: a header may be left over from an earlier body.
   const measured = body !== null && (isBodySource(body) || headers.has('content-length'))

@@ -19,18 +19,16 @@ export function inSlices(body: string | Uint8Array): BodySource {
   return toBodySource(slices, bytes.length)
 }
 
-function drained(res: Writable, signal: AbortSignal, timeoutMs: number): Promise<void> {
-  return new Promise((resolve) => {
+/** Waits for a response to drain, with one listener: Express's `compression` can remove none. */
+function drainWaiter(res: Writable, signal: AbortSignal, timeoutMs: number): () => Promise<void> {
+  let wake: (() => void) | undefined
+  res.on('drain', () => wake?.())
+  signal.addEventListener('abort', () => wake?.())
+  return async () => {
     const timer = timeoutMs > 0 ? setTimeout(() => res.destroy(), timeoutMs) : undefined
-    const done = (): void => {
-      clearTimeout(timer)
-      res.off('drain', done)
-      signal.removeEventListener('abort', done)
-      resolve()
-    }
-    res.on('drain', done)
-    signal.addEventListener('abort', done)
-  })
+    await new Promise<void>((resolve) => (wake = resolve))
+    clearTimeout(timer)
+  }
 }
 
 /**
@@ -66,10 +64,13 @@ export async function pump(
 ): Promise<void> {
   const output: Writable = res
   let count = 0
+  let drained: (() => Promise<void>) | undefined
   for await (const chunk of length === undefined ? body : exactly(length, body)) {
     if (isClosed(res)) return
     onChunk(chunk.length)
-    if (!output.write(chunk) && !signal.aborted) await drained(output, signal, timeoutMs)
+    if (!output.write(chunk) && !signal.aborted) {
+      await (drained ??= drainWaiter(output, signal, timeoutMs))()
+    }
     if (++count % chunksPerTurn === 0) await nextTurn()
     if (signal.aborted) return
   }

@@ -15,7 +15,7 @@ function contract(name, wrapped, skip) {
     host.mount('/', handler)
     return listen(await host.listener())
   }
-  return adapterContract(serve, { skip, dispose: (server) => server.close(), timeoutMs: Number(process.env.T ?? 20000) })
+  return adapterContract(serve, { skip, dispose: (server) => server.close() })
 }
 
 const url = 'request: has the URL that was sent, even with a broken escape'
@@ -25,19 +25,18 @@ const fastify = {
   'request: has the method that was sent': 'Fastify knows PROPFIND only after addHttpMethod',
 }
 const koa = { trailers: 'ctx has no place for trailers' }
-const hono = { ...fetchApiSkips }
 
 const suites = {
   'mounted in Express': contract('Express', false, {}),
   'mounted in Fastify': contract('Fastify', false, fastify),
   'mounted in Koa': contract('Koa', false, koa),
-  'mounted in Hono': contract('Hono', false, hono),
+  'mounted in Hono': contract('Hono', false, fetchApiSkips),
   'mounted behind a middleware in Express': contract('Express', true, dots),
   'mounted behind a middleware in Fastify': contract('Fastify', true, fastify),
   'mounted behind a middleware in Koa': contract('Koa', true, { ...koa, ...dots }),
-  'mounted behind a middleware in Hono': contract('Hono', true, hono),
-  'fromConnect(helmet())': middlewareContract(() => fromConnect(helmet()), {timeoutMs: 2000}),
-  'fromConnect(compression())': middlewareContract(() => fromConnect(compression()), {timeoutMs: 2000}),
+  'mounted behind a middleware in Hono': contract('Hono', true, fetchApiSkips),
+  'fromConnect(helmet())': middlewareContract(() => fromConnect(helmet())),
+  'fromConnect(compression())': middlewareContract(() => fromConnect(compression())),
 }
 
 describe.each(Object.entries(suites))('%s', (_, cases) => {

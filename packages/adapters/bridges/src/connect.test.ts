@@ -22,14 +22,20 @@ test("helmet's headers are on answers and on errors, and a route's own win", asy
   expect([await response.text(), response.headers.get('content-length')]).toEqual(['né', '3'])
   expect(response.headers.get('x-frame-options')).toBe('DENY')
   for (const path of ['/', '/throw', '/missing']) {
-    expect((await send(path)).headers.get('content-security-policy')).toContain("default-src 'self'")
+    expect((await send(path)).headers.get('content-security-policy')).toContain(
+      "default-src 'self'",
+    )
   }
 })
 
 test('cors answers a preflight by itself, and its Vary joins that of the route', async () => {
   const origin = (_, allow) => setImmediate(allow, null, ['https://a.test'])
   const route = vi.fn(() => text('a', { headers: { vary: 'Accept' } }))
-  const { send } = await start(newApp().use(fromConnect(cors({ origin }))).put('/', route))
+  const { send } = await start(
+    newApp()
+      .use(fromConnect(cors({ origin })))
+      .put('/', route),
+  )
   const headers = { origin: 'https://a.test', 'access-control-request-method': 'PUT' }
   const preflight = await send('/', { method: 'OPTIONS', headers })
   expect([preflight.status, route.mock.calls.length]).toEqual([204, 0])
@@ -44,7 +50,9 @@ test('compression wraps whole and streamed bodies', async () => {
   const app = newApp()
     .use(fromConnect(compression()))
     .get('/whole', () => line.repeat(20))
-    .get('/stream', () => stream(Array(20).fill(line), { headers: { 'content-type': 'text/plain' } }))
+    .get('/stream', () =>
+      stream(Array(20).fill(line), { headers: { 'content-type': 'text/plain' } }),
+    )
     .get('/small', () => 'a')
   const { send } = await start(app)
   for (const path of ['/whole', '/stream']) {
@@ -66,27 +74,47 @@ test('what one leaves on req reaches the next and the handler, and both read the
       }),
     )
     .post('/new', async (request) =>
-      json([getConnectRequest(request).body, await request.json(), request.headers.get('x-name'), request.query.get('a')]),
+      json([
+        getConnectRequest(request).body,
+        await request.json(),
+        request.headers.get('x-name'),
+        request.query.get('a'),
+      ]),
     )
   const { send } = await start(app)
   const user = { name: 'Ada' }
-  expect(await (await send('/old', postJson(user))).json()).toEqual([user, user, 'Ada at 127.0.0.1', '1'])
+  expect(await (await send('/old', postJson(user))).json()).toEqual([
+    user,
+    user,
+    'Ada at 127.0.0.1',
+    '1',
+  ])
   expect((await send('/old', { ...postJson(0), body: '{' })).status).toBe(400)
   expect((await send('/old', postJson(['x'.repeat(2 << 20)]))).status).toBe(413)
 })
 
 test("a logger hears 'finish' once the answer has gone, with its status", async () => {
   const logged = []
-  const logging = (req, res, next) => (res.on('finish', () => logged.push([req.url, res.statusCode])), next())
+  const logging = (req, res, next) => (
+    res.on('finish', () => logged.push([req.url, res.statusCode])),
+    next()
+  )
   await (await start(newApp().use(fromConnect(logging)))).send('/missing')
   await expect.poll(() => logged).toEqual([['/missing', 404]])
 })
 
 test('a whole Express app answers its routes, and passes the rest on', async () => {
   const old = express().get('/old/:id', (req, res) => res.cookie('a', '1').json(req.params))
-  const { send } = await start(newApp().use(fromConnect(old)).get('/new', () => 'new'))
+  const { send } = await start(
+    newApp()
+      .use(fromConnect(old))
+      .get('/new', () => 'new'),
+  )
   const response = await send('/old/7')
-  expect([await response.json(), response.headers.getSetCookie()]).toEqual([{ id: '7' }, ['a=1; Path=/']])
+  expect([await response.json(), response.headers.getSetCookie()]).toEqual([
+    { id: '7' },
+    ['a=1; Path=/'],
+  ])
   expect(await (await send('/new')).text()).toBe('new')
 })
 

@@ -37,13 +37,21 @@ describe.each(Object.keys(hosts))('a middleware in %s', (name) => {
   })
 
   test("sees and changes the route's status, headers and body", async () => {
-    const headers = [['x-drop', '1'], ['set-cookie', 'a=1'], ['set-cookie', 'b=2']]
+    const headers = [
+      ['x-drop', '1'],
+      ['set-cookie', 'a=1'],
+      ['set-cookie', 'b=2'],
+    ]
     const { send } = await around(
       name,
       async (request, next) => {
         const response = await next.handle(request)
         const seen = [response.status, Buffer.from(await readBody(response.body)).toString()]
-        return response.withStatus(202).withoutHeader('x-drop').withCookie('c', '3').withBody(JSON.stringify(seen))
+        return response
+          .withStatus(202)
+          .withoutHeader('x-drop')
+          .withCookie('c', '3')
+          .withBody(JSON.stringify(seen))
       },
       () => ({ status: 201, headers, body: { name: 'Zoë' } }),
     )
@@ -84,10 +92,17 @@ describe.each(Object.keys(hosts))('a middleware in %s', (name) => {
   test('hands headers and attributes to the route, through a second bridge too', async () => {
     const key = attributeKey('team')
     const { send } = await start(name, (host) => {
-      host.use((request, next) => next.handle(request.withAttribute(key, 'web').withoutHeader('x-a')))
+      host.use((request, next) =>
+        next.handle(request.withAttribute(key, 'web').withoutHeader('x-a')),
+      )
       host.use((request, next) => next.handle(request.withHeader('x-b', request.attribute(key))))
       host.route('/a', ({ headers, tenon }) => ({
-        body: [headers['x-a'], headers['x-b'], tenon().attribute(key), tenon().context.remoteAddress],
+        body: [
+          headers['x-a'],
+          headers['x-b'],
+          tenon().attribute(key),
+          tenon().context.remoteAddress,
+        ],
       }))
     })
     const response = await send('/a', { headers: { 'x-a': 'sent' } })
@@ -119,7 +134,9 @@ describe.each(Object.keys(hosts))('a middleware in %s', (name) => {
       (request, next) => next.handle(request.withBody('{"new":true}')),
       ({ body }) => ({ body }),
     )
-    expect(await (await send('/a', postJson({ old: 'x'.repeat(200_000) }))).json()).toEqual({ new: true })
+    expect(await (await send('/a', postJson({ old: 'x'.repeat(200_000) }))).json()).toEqual({
+      new: true,
+    })
   })
 
   test('rewrites the path where the host has not routed yet, and else says why not', async () => {
@@ -136,9 +153,16 @@ describe.each(Object.keys(hosts))('a middleware in %s', (name) => {
   })
 
   test('with a base path guards every spelling of it, and nothing else', async () => {
-    const { url } = await around(name, () => text('', { status: 401 }), () => ({ body: 'a' }), { basePath: '/admin' })
-    const statusOf = async (path) => (await once(get(url, { path }), 'response'))[0].resume().statusCode
-    for (const path of ['/admin', '/ADMIN/x', '/%61dmin', '//admin/']) expect(await statusOf(path)).toBe(401)
+    const { url } = await around(
+      name,
+      () => text('', { status: 401 }),
+      () => ({ body: 'a' }),
+      { basePath: '/admin' },
+    )
+    const statusOf = async (path) =>
+      (await once(get(url, { path }), 'response'))[0].resume().statusCode
+    for (const path of ['/admin', '/ADMIN/x', '/%61dmin', '//admin/'])
+      expect(await statusOf(path)).toBe(401)
     expect(await statusOf('/a/../admin')).toBe(name === 'Hono' ? 401 : 400)
     expect(await statusOf('/a')).toBe(200)
   })
@@ -148,7 +172,10 @@ describe.each(Object.keys(hosts))('a middleware in %s', (name) => {
     const outcomes = []
     const { url, errors } = await around(
       name,
-      (request, next) => (request.context.onFinish((outcome) => outcomes.push(outcome)), next.handle(request)),
+      (request, next) => (
+        request.context.onFinish((outcome) => outcomes.push(outcome)),
+        next.handle(request)
+      ),
       () => ({ body: source }),
     )
     const [response] = await once(get(`${url}/a`), 'response')
@@ -191,7 +218,14 @@ describe.each(Object.keys(hosts))('a middleware in %s', (name) => {
     let answered = false
     const { send, errors } = await around(
       name,
-      (request, next) => Promise.race([next.handle(request), expect.poll(() => release).toBeDefined().then(() => text('gave up', { status: 504 }))]),
+      (request, next) =>
+        Promise.race([
+          next.handle(request),
+          expect
+            .poll(() => release)
+            .toBeDefined()
+            .then(() => text('gave up', { status: 504 })),
+        ]),
       async () => {
         await new Promise((resolve) => (release = resolve))
         setImmediate(() => (answered = true))

@@ -38,7 +38,9 @@ describe.each(Object.keys(hosts))('a handler in %s', (name) => {
     const { send } = await start(name, (host) => {
       host.setFirst(() => ({ 'x-host': 'yes', 'x-both': 'host', 'set-cookie': 'h=0' }))
       host.mount('/', () =>
-        text('', { headers: { 'x-both': 'tenon' } }).withCookie('a', '1').withCookie('b', '2'),
+        text('', { headers: { 'x-both': 'tenon' } })
+          .withCookie('a', '1')
+          .withCookie('b', '2'),
       )
     })
     const { headers } = await send()

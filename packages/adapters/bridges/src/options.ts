@@ -41,7 +41,11 @@ export function handlerBridge(
   const settings = readOptions(name, options)
   const handler = toHandler(given)
   handler.prepare?.()
-  return { ...settings, wraps: false, middleware: { process: (request) => handler.handle(request) } }
+  return {
+    ...settings,
+    wraps: false,
+    middleware: { process: (request) => handler.handle(request) },
+  }
 }
 
 export function middlewareBridge(

@@ -21,7 +21,10 @@ describe.each(Object.keys(hosts))('in %s', (name) => {
       host.use(responseTime())
       host.route('/a', () => ({ body: 'a' }))
     })
-    for (const [path, status] of [['/a', 200], ['/missing', 404]]) {
+    for (const [path, status] of [
+      ['/a', 200],
+      ['/missing', 404],
+    ]) {
       const response = await send(path)
       expect(response.status).toBe(status)
       expect(response.headers.get('x-response-time')).toMatch(/^\d+\.\d{3} ms$/)
@@ -37,7 +40,10 @@ describe.each(Object.keys(hosts))('in %s', (name) => {
       host.use(httpCache())
       host.route('/a', ({ headers }) => {
         seen.push(headers['if-none-match'])
-        const own = [['cache-control', cacheControl], ['etag', '"1"']]
+        const own = [
+          ['cache-control', cacheControl],
+          ['etag', '"1"'],
+        ]
         if (cacheControl === 'no-cache' && seen.at(-1)) return { status: 304, headers: own }
         own[1][1] = `"${seen.length}"`
         return { headers: own, body: shape(`page ${seen.length}`) }
@@ -55,7 +61,9 @@ describe.each(Object.keys(hosts))('in %s', (name) => {
       expect([await hit.text(), seen.length]).toEqual(['page 1', 1])
       expect(hit.headers.get('cache-status')).toContain('hit')
       expect([hit.headers.get('x-visitor'), hit.headers.getSetCookie()]).toEqual(['2', ['v=2']])
-      expect((await send('/a', { headers: { 'if-none-match': '"1"' }, cache: 'force-cache' })).status).toBe(304)
+      expect(
+        (await send('/a', { headers: { 'if-none-match': '"1"' }, cache: 'force-cache' })).status,
+      ).toBe(304)
     })
 
     test('asks the route whether its copy still holds', async () => {
@@ -83,7 +91,10 @@ describe.each(Object.keys(hosts))('in %s', (name) => {
       host.route('/assets/made.js', () => ({ body: 'by the host' }))
     })
     const file = await send('/assets/é.css')
-    expect([await file.text(), file.headers.get('content-type')]).toEqual(['a{}', 'text/css; charset=utf-8'])
+    expect([await file.text(), file.headers.get('content-type')]).toEqual([
+      'a{}',
+      'text/css; charset=utf-8',
+    ])
     const headers = { 'if-none-match': file.headers.get('etag') }
     expect((await send('/assets/é.css', { headers })).status).toBe(304)
     expect((await (await send('/assets/big.bin')).arrayBuffer()).byteLength).toBe(3 << 20)
@@ -108,9 +119,11 @@ describe.each(Object.keys(hosts))('in %s', (name) => {
     })
     const answers = await Promise.all([1, 13, 2].map((id) => send(`/order?id=${id}`)))
     expect(answers.map(({ status }) => status)).toEqual([200, 500, 200])
-    await expect.poll(() => memory.records).toMatchObject([
-      { level: 'debug', context: { id: '13' } },
-      { level: 'error', context: { path: '/order', status: 500 } },
-    ])
+    await expect
+      .poll(() => memory.records)
+      .toMatchObject([
+        { level: 'debug', context: { id: '13' } },
+        { level: 'error', context: { path: '/order', status: 500 } },
+      ])
   })
 })

@@ -35,7 +35,10 @@ export function createSite(secret: string): App {
     getLogger(request).debug('looking up planet {number}', { number })
     const name = planets[Number(number) - 1]
     if (name === undefined) throw new NotFoundError(`There is no planet ${number}`)
-    return json({ name, answer: crypto.randomUUID() }, { headers: { 'cache-control': 'max-age=600' } })
+    return json(
+      { name, answer: crypto.randomUUID() },
+      { headers: { 'cache-control': 'max-age=600' } },
+    )
   })
   app.post('/visits', async (request) => {
     const session = await getSession(request)

@@ -20,7 +20,10 @@ export async function withBodyAtHand(response: ResponseInterface): Promise<Respo
     for (let size = 0; size <= maxBytes && chunks.length < maxChunks; pending = iterator.next()) {
       const next = await Promise.race([pending, turn])
       if (next === undefined) break
-      if (next.done) return response.withBody(await readBody(toBodySource(chunks)))
+      if (next.done) {
+        const whole = await readBody(toBodySource(chunks))
+        return response.withoutHeader('transfer-encoding').withBody(whole)
+      }
       chunks.push(next.value)
       size += next.value.length
     }

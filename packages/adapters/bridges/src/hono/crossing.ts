@@ -29,6 +29,11 @@ export class HonoCrossing {
     this.#index = c.req.routeIndex
     this.#wasRead = c.req.raw.bodyUsed || Object.keys(c.req.bodyCache).length > 0
     this.#before = this.#outer = [...c.res.headers]
+    // Looking made Hono create a response, and it would now copy the route's, even an upgrade.
+    if (this.#before.length === 0 && !c.finalized) {
+      c.res = undefined
+      c.finalized = false
+    }
   }
 
   async run(): Promise<void> {
@@ -77,7 +82,8 @@ export class HonoCrossing {
     if (differs) c.req.raw = toNative(replaced ? inner.withoutHeader('content-length') : inner)
     passRequest(c, inner)
     await this.#next()
-    if (!c.finalized) throw new Error('A Hono handler gave no response; return one, or await next()')
+    if (!c.finalized)
+      throw new Error('A Hono handler gave no response; return one, or await next()')
     if (c.res.status === 101) {
       this.#upgrade = c.res
       return empty()

@@ -99,7 +99,9 @@ export class Capture {
     // A logger that reads them at the end should find what was really sent.
     const isSent = (): boolean => !detached && this.begun && overlay.beneath.headersSent
     for (const name of headerReaders) {
-      overlay.method(name, (...args) => call(isSent() ? overlay.beneath : this.#headers, name, args))
+      overlay.method(name, (...args) =>
+        call(isSent() ? overlay.beneath : this.#headers, name, args),
+      )
     }
     overlay.getter('headersSent', () => this.begun)
   }

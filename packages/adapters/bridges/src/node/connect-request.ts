@@ -54,7 +54,8 @@ export function describeTo(req: IncomingMessage, request: RequestInterface): voi
 export function withChangesOf(req: IncomingMessage, request: RequestInterface): RequestInterface {
   const { method = request.method, url = '/' } = req
   let changed = withHostHeaders(request, req)
-  if (!request.headers.has('transfer-encoding')) changed = changed.withoutHeader('transfer-encoding')
+  if (!request.headers.has('transfer-encoding'))
+    changed = changed.withoutHeader('transfer-encoding')
   if (method !== request.method) changed = changed.withMethod(method)
   if (url === request.path + searchOf(request)) return changed
   return changed.withPath(pathOf(url)).withQuery(/\?.*/s.exec(url)?.[0] ?? '')

@@ -30,11 +30,19 @@ export class ConnectResponse {
       cancelBody(body)
       return capture.response
     }
-    const size = isBodySource(body) ? body.size : body === null ? undefined : Buffer.byteLength(body)
-    const sized = size === undefined ? response : response.withHeader('content-length', String(size))
+    const size = isBodySource(body)
+      ? body.size
+      : body === null
+        ? undefined
+        : Buffer.byteLength(body)
+    const sized =
+      size === undefined ? response : response.withHeader('content-length', String(size))
     const hooked = this.#currentWriters().some((writer, index) => writer !== this.#writers[index])
     res.statusCode = response.status
-    replaceHeaders(res, mergeHeaders(linesOf(res.getHeaders()), (hooked ? sized : response).headers))
+    replaceHeaders(
+      res,
+      mergeHeaders(linesOf(res.getHeaders()), (hooked ? sized : response).headers),
+    )
     if (!hooked) return this.#withHead(response)
 
     if (!isBodySource(body)) res.end(body ?? undefined)

@@ -73,7 +73,10 @@ export class Passage {
   }
 
   /** Runs the middleware. `inward` finds the host's request changed as the middleware wished. */
-  process(inward: Inward, check?: (given: RequestInterface, inner: RequestInterface) => void): Promise<ResponseInterface> {
+  process(
+    inward: Inward,
+    check?: (given: RequestInterface, inner: RequestInterface) => void,
+  ): Promise<ResponseInterface> {
     const given = (this.#given = this.#receive())
     return runAround(this.#bridge.middleware, given, async (inner, late) => {
       check?.(given, inner)
@@ -99,7 +102,11 @@ export class Passage {
       else request = request.withBody((this.#body = new LentBody(req, request.body.size, wraps)))
     }
     const outer = passedRequest(req)
-    return basePath.mount(outer ? continueFrom(outer, request) : request, taken?.basePath, taken?.bare)
+    return basePath.mount(
+      outer ? continueFrom(outer, request) : request,
+      taken?.basePath,
+      taken?.bare,
+    )
   }
 
   async #passOn(inner: RequestInterface): Promise<void> {

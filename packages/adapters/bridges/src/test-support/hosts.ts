@@ -31,7 +31,12 @@ function expressHost(logger) {
   return {
     mount: (path, handler) => app.use(path, toExpressHandler(handler, { logger })),
     mountParsed: (handler) =>
-      app.use(express.json(), express.urlencoded({ extended: true }), express.text(), toExpressHandler(handler, { logger })),
+      app.use(
+        express.json(),
+        express.urlencoded({ extended: true }),
+        express.text(),
+        toExpressHandler(handler, { logger }),
+      ),
     use: (middleware, options) => app.use(toExpressMiddleware(middleware, { logger, ...options })),
     setFirst: (make) => app.use((req, res, next) => (res.set(make()), next())),
     route(path, route) {
@@ -53,7 +58,11 @@ function fastifyHost(logger) {
   return {
     mount: (prefix, handler) => app.register(toFastifyPlugin(handler, { logger }), { prefix }),
     mountParsed(handler) {
-      app.addContentTypeParser('application/x-www-form-urlencoded', { parseAs: 'string' }, (_, text, done) => done(null, parse(text)))
+      app.addContentTypeParser(
+        'application/x-www-form-urlencoded',
+        { parseAs: 'string' },
+        (_, text, done) => done(null, parse(text)),
+      )
       app.all('/*', toFastifyHandler(handler, { logger }))
     },
     use: (middleware, options) =>
@@ -99,10 +108,17 @@ function honoHost(logger) {
   return {
     mount: (basePath, handler) => app.use(toHonoHandler(handler, { basePath, logger })),
     mountParsed: (handler) =>
-      app.use(async (c, next) => {
-        await (isJson(c) ? c.req.json() : c.req.header('content-type')?.includes('form') ? c.req.parseBody() : c.req.text())
-        await next()
-      }, toHonoHandler(handler, { logger })),
+      app.use(
+        async (c, next) => {
+          await (isJson(c)
+            ? c.req.json()
+            : c.req.header('content-type')?.includes('form')
+              ? c.req.parseBody()
+              : c.req.text())
+          await next()
+        },
+        toHonoHandler(handler, { logger }),
+      ),
     use: (middleware, options) => app.use(toHonoMiddleware(middleware, { logger, ...options })),
     setFirst: (make) =>
       app.use((c, next) => {
@@ -113,7 +129,11 @@ function honoHost(logger) {
       app.all(path, async (c) => {
         const given = isJson(c) ? await c.req.json() : undefined
         const seen = { headers: c.req.header(), body: given, query: c.req.query() }
-        const { status = 200, headers = [], body } = await route({ ...seen, tenon: () => getTenonRequest(c) })
+        const {
+          status = 200,
+          headers = [],
+          body,
+        } = await route({ ...seen, tenon: () => getTenonRequest(c) })
         for (const [name, value] of headers) c.header(name, value, { append: true })
         if (body instanceof Readable) return c.body(toReadableStream(toBodySource(body)), status)
         if (body === undefined) return c.body(null, status)
@@ -137,7 +157,10 @@ export async function start(name, setUp) {
 export async function serveForTest(listener) {
   const { url, close } = await listen(listener)
   onTestFinished(close)
-  return { url, send: (path = '/', init = {}) => fetch(url + path, { redirect: 'manual', ...init }) }
+  return {
+    url,
+    send: (path = '/', init = {}) => fetch(url + path, { redirect: 'manual', ...init }),
+  }
 }
 
 export const postJson = (value) => ({

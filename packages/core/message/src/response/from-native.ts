@@ -5,12 +5,29 @@ import { createHeaders } from '../headers/header-list.ts'
 import { endToEndHeaders } from '../headers/hop-by-hop.ts'
 import { createResponse } from './response.ts'
 
-/** What `fetch` decodes. Node's does Zstandard only from undici 7.11 on. */
-function isDecodedByFetch(coding: string): boolean {
-  if (coding !== 'zstd') return ['gzip', 'x-gzip', 'deflate', 'br'].includes(coding)
-  const runtime = globalThis as { process?: { versions?: { undici?: string; bun?: string } } }
-  const { undici = '0', bun } = runtime.process?.versions ?? {}
-  return bun !== undefined || undici.localeCompare('7.11', 'en', { numeric: true }) >= 0
+interface Runtime {
+  readonly navigator?: { readonly userAgent?: string }
+  readonly process?: { readonly versions?: { readonly undici?: string } }
+}
+
+const commonCodings = ['gzip', 'x-gzip', 'deflate', 'br']
+
+/** Whether this runtime's `fetch` decodes such a body. `npm run test:runtimes` checks each case. */
+function isDecodedByFetch(header: string): boolean {
+  const runtime = globalThis as Runtime
+  const agent = runtime.navigator?.userAgent ?? ''
+  if (agent === 'Cloudflare-Workers') return header === 'gzip' || header === 'br'
+  const coding = header.toLowerCase()
+  if (agent.startsWith('Deno/')) return coding === 'gzip' || coding === 'br'
+  if (agent.startsWith('Bun/')) return coding === 'zstd' || commonCodings.includes(coding)
+
+  // Node alone decodes a list of codings, and Zstandard from undici 7.11 on.
+  const undici = runtime.process?.versions?.undici ?? '0'
+  const hasZstd = undici.localeCompare('7.11', 'en', { numeric: true }) >= 0
+  const codings = splitList(coding)
+  const isKnown = (name: string): boolean =>
+    name === 'zstd' ? hasZstd : commonCodings.includes(name)
+  return codings.length > 0 && codings.every(isKnown)
 }
 
 export function isNativeResponse(value: unknown): value is Response {
@@ -30,8 +47,8 @@ export function fromNativeResponse(native: Response): ResponseInterface {
   })
 
   // `fetch` decodes the body, and leaves the headers that describe the encoded one.
-  const codings = fetched ? splitList(headers.get('content-encoding')?.toLowerCase()) : []
-  if (codings.length === 0 || !codings.every(isDecodedByFetch)) return response
+  const coding = fetched ? headers.get('content-encoding') : null
+  if (coding === null || !isDecodedByFetch(coding)) return response
   const decoded = response.withoutHeader('content-encoding').withoutHeader('content-length')
   const etag = headers.get('etag')
   return etag?.startsWith('"') ? decoded.withHeader('etag', `W/${etag}`) : decoded
