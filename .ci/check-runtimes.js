@@ -33,6 +33,7 @@ const adapterChecks = (url, skip) =>
 
 /** @type {(checks: Checks) => Promise<string[]>} */
 const failuresOf = async (checks) => {
+  /** @type {string[]} */
   const failures = []
   for (const [name, run] of Object.entries(checks)) {
     await run().catch((error) => failures.push(`${name}: ${error.message}`))

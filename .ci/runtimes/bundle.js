@@ -1,4 +1,5 @@
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
+import { builtinModules } from 'node:module'
 import { join } from 'node:path'
 import { build } from 'esbuild'
 import { readWorkspaces, repositoryRoot } from '../lib/workspaces.js'
@@ -22,31 +23,55 @@ const common = {
   logLevel: 'error',
 }
 
+/** @type {import('esbuild').BuildOptions} How Wrangler resolves packages. */
+const forWorkers = {
+  ...common,
+  platform: 'browser',
+  conditions: ['@tenon/source', 'workerd', 'worker'],
+  external: ['node:*', ...builtinModules],
+}
+
+/** @type {(kind: string) => string} */
+const writeServer = (kind) => {
+  const loaders = entryPoints.map((name) => `'${name}': () => import('${name}')`).join()
+  const source = JSON.stringify(join(repositoryRoot, `.ci/runtimes/inside/${kind}.ts`))
+  const file = join(workFolder, `${kind}.js`)
+  writeFileSync(file, `import { start } from ${source}\nexport default await start({${loaders}})`)
+  return file
+}
+
+async function bundleExample() {
+  const { metafile } = await build({
+    ...forWorkers,
+    entryPoints: [join(exampleFolder, 'src/worker.ts')],
+    outfile: join(workFolder, 'example.mjs'),
+    metafile: true,
+  })
+  const imports = Object.values(metafile.outputs).flatMap((output) => output.imports)
+  if (imports.length > 0) {
+    throw new Error(`The example Worker imports ${imports.map(({ path }) => path).join(', ')}`)
+  }
+}
+
 /** Bundles the servers, with each entry point in a chunk of its own that may fail to load. */
 export async function bundle() {
   rmSync(workFolder, { recursive: true, force: true })
   mkdirSync(workFolder, { recursive: true })
-  const loaders = entryPoints.map((name) => `'${name}': () => import('${name}')`).join()
-  const servers = ['node', 'bun', 'deno', 'workerd'].map((kind) => {
-    const source = JSON.stringify(join(repositoryRoot, `.ci/runtimes/inside/${kind}.ts`))
-    const file = join(workFolder, `${kind}.js`)
-    writeFileSync(file, `import { start } from ${source}\nexport default await start({${loaders}})`)
-    return file
-  })
+  const chunked = { splitting: true, outExtension: { '.js': '.mjs' } }
   await build({
     ...common,
-    entryPoints: servers,
-    outdir: join(workFolder, 'servers'),
-    outExtension: { '.js': '.mjs' },
-    splitting: true,
+    ...chunked,
     platform: 'node',
-    external: ['chokidar', 'fsevents'],
+    entryPoints: ['node', 'bun', 'deno'].map(writeServer),
+    outdir: join(workFolder, 'servers'),
+    // Nunjucks asks for it only to watch files.
+    external: ['chokidar'],
   })
-  // For the browser platform esbuild refuses every Node module, with or without `node:`.
   await build({
-    ...common,
-    entryPoints: [join(exampleFolder, 'src/worker.ts')],
-    outfile: join(workFolder, 'example.mjs'),
-    platform: 'browser',
+    ...forWorkers,
+    ...chunked,
+    entryPoints: [writeServer('workerd')],
+    outdir: join(workFolder, 'worker'),
   })
+  await bundleExample()
 }

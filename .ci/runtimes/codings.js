@@ -19,7 +19,7 @@ const zstd = Buffer.from([
   ...plain,
 ])
 
-/** @type {Record<string, Buffer>} */
+/** @type {Record<string, Uint8Array>} */
 const encoded = {
   gzip: gzipSync(plain),
   GZIP: gzipSync(plain),

@@ -18,9 +18,9 @@ const writeWorkerdConfig = (origin) => {
   const wrangler = JSON.parse(readFileSync(join(exampleFolder, 'wrangler.json'), 'utf8'))
   const settings = `compatibilityDate = "${wrangler.compatibility_date}", globalOutbound = "origin",
     compatibilityFlags = ${JSON.stringify(wrangler.compatibility_flags)}`
-  const chunks = readdirSync(join(workFolder, 'servers')).filter((name) => name !== 'workerd.mjs')
+  const chunks = readdirSync(join(workFolder, 'worker')).filter((name) => name !== 'workerd.mjs')
   const modules = ['workerd.mjs', ...chunks].map(
-    (name) => `(name = "${name}", esModule = embed "servers/${name}")`,
+    (name) => `(name = "${name}", esModule = embed "worker/${name}")`,
   )
   const sockets = ['harness', 'site'].map(
     (name) => `(name = "${name}", address = "127.0.0.1:0", http = (), service = "${name}")`,

@@ -18,10 +18,11 @@ export function requestBody(request: Request): Body {
   const { body } = request
   if (body === null) return null
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
+  const next = (): Promise<IteratorResult<Uint8Array>> =>
+    (reader ??= body.getReader()).read().catch(cutShort) as Promise<IteratorResult<Uint8Array>>
   const chunks = {
-    [Symbol.asyncIterator]: () => chunks,
-    next: () => (reader ??= body.getReader()).read().catch(cutShort),
+    [Symbol.asyncIterator]: () => ({ next }),
     cancel: (reason: unknown) => (reader ?? body).cancel(reason),
-  } as AsyncIterable<Uint8Array>
+  }
   return toBodySource(chunks, statedLength(request.headers.get('content-length')))
 }

@@ -29,7 +29,7 @@ test("helmet's headers are on answers and on errors, and a route's own win", asy
 })
 
 test('cors answers a preflight by itself, and its Vary joins that of the route', async () => {
-  const origin = (_, allow) => setImmediate(allow, null, ['https://a.test'])
+  const origin = (_, allow) => setImmediate(() => allow(null, ['https://a.test']))
   const route = vi.fn(() => text('a', { headers: { vary: 'Accept' } }))
   const { send } = await start(
     newApp()

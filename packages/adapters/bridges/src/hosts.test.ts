@@ -207,11 +207,11 @@ describe('Koa', () => {
 
 describe('Hono', () => {
   test('a late call keeps variables, parameters and the renderer, and leaves the answer alone', async () => {
-    let late
+    let late = Promise.resolve(text('never called'))
     const app = new Hono()
       .use(async (c, next) => {
         c.set('team', 'web')
-        c.setRenderer((content) => c.html(`<main>${content}</main>`))
+        c.setRenderer(async (content) => c.html(`<main>${await content}</main>`))
         await next()
         await late
       })
@@ -221,7 +221,7 @@ describe('Hono', () => {
           return text('early')
         }),
       )
-      .get('/:id', (c) => c.render(`${c.get('team')} ${c.req.param('id')}`))
+      .get('/:id', (c) => c.render([c.get('team'), c.req.param('id')].join(' ')))
     expect(await (await app.request('/7')).text()).toBe('early')
     expect(Buffer.from((await late).body).toString()).toBe('<main>web 7</main>')
   })

@@ -221,10 +221,7 @@ describe.each(Object.keys(hosts))('a middleware in %s', (name) => {
       (request, next) =>
         Promise.race([
           next.handle(request),
-          expect
-            .poll(() => release)
-            .toBeDefined()
-            .then(() => text('gave up', { status: 504 })),
+          vi.waitUntil(() => release, 20_000).then(() => text('gave up', { status: 504 })),
         ]),
       async () => {
         await new Promise((resolve) => (release = resolve))

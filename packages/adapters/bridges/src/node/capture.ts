@@ -56,7 +56,9 @@ export class Capture {
     })
     // Koa's bridge has no need of it when the response comes through `ctx`.
     this.response.catch(() => {})
-    const onOver = (): void => void (detached && setImmediate(() => this.#announceEnd()))
+    const onOver = (): void => {
+      if (detached) setImmediate(() => this.#announceEnd())
+    }
     this.#body = new WrittenBody(() => this.#events.emit('drain'), onOver)
     if (!detached) res.once('close', () => this.begun && this.#body.fail(closed()))
     replaceHeaders(this.#headers, before)
@@ -110,7 +112,9 @@ export class Capture {
     const res = this.#res
     const overlay = this.#overlay
     // Through `res`, so that whatever has hooked into `writeHead` since gets its turn.
-    const begin = (): void => void (this.begun || res.writeHead(res.statusCode))
+    const begin = (): void => {
+      if (!this.begun) res.writeHead(res.statusCode)
+    }
     const callbackOf = (args: unknown[]): Listener | undefined =>
       args.find((arg): arg is Listener => typeof arg === 'function')
     overlay.method('flushHeaders', begin)
