@@ -3,6 +3,7 @@ import {
   bodySize,
   cancelBody,
   expectResponse,
+  flatHeaders,
   isBodySource,
   receivedRequest,
   toReadableStream,
@@ -10,6 +11,7 @@ import {
 import type {
   Body,
   ContextInterface,
+  HeadersInterface,
   RequestInterface,
   ResponseInterface,
 } from '@tenon/message-interface'
@@ -26,6 +28,18 @@ function nativeBody(body: Body, hasType: boolean): BodyInit | null {
   // For a string, the runtime would make up a Content-Type.
   if (typeof body === 'string' && !hasType) return new TextEncoder().encode(body)
   return body as BodyInit | null
+}
+
+/** An object, which runtimes read fastest, unless a name repeats. */
+function nativeHeaders(headers: HeadersInterface): HeadersInit {
+  const lines = flatHeaders(headers)
+  const fields: Record<string, string> = {}
+  for (let index = 0; index < lines.length; index += 2) {
+    const name = lines[index]!
+    if (name in fields) return [...headers]
+    fields[name] = lines[index + 1]!
+  }
+  return fields
 }
 
 type FixedLength = new (length: number) => TransformStream<Uint8Array, Uint8Array>
@@ -111,7 +125,7 @@ export function toFetchResponse(response: ResponseInterface): Response {
   const { headers } = framed(response, body)
 
   // Workers would otherwise compress an encoded body once more.
-  const init = { status, headers: [...headers], encodeBody: 'manual' }
+  const init = { status, headers: nativeHeaders(headers), encodeBody: 'manual' }
   const native = nativeBody(body, headers.has('content-type'))
   if (!isBodySource(body)) return new Response(native, init)
   return new Response(withFixedLength(native, statedLength(headers.get('content-length'))), init)

@@ -17,6 +17,7 @@ import { inSlices, maxSingleWrite, pump } from './pump.ts'
 import { declaredSize, readHeaders, readHost } from './read-request.ts'
 import { RequestBody } from './request-body.ts'
 import { isClosed } from './response-end.ts'
+import { atEndOfTurn, runOverdueTasks } from './turn.ts'
 import { writeHead, writeTrailers } from './write-head.ts'
 
 function statedLength({ headers }: ResponseInterface): number | undefined {
@@ -52,6 +53,7 @@ export class Exchange {
   }
 
   run(): void {
+    runOverdueTasks(this.#context.startedAt)
     const req = this.#req
     const { method = 'GET', url: target = '' } = req
     // This asks about the server as a whole, and has no path to give a handler.
@@ -167,7 +169,23 @@ export class Exchange {
   #end(last: string | Uint8Array = ''): void {
     this.#context.sent()
     const output: Writable = this.#res
-    output.end(last, 'latin1')
+    const { socket } = this.#res
+    if (
+      last.length === 0 ||
+      socket === null ||
+      this.#settings.hosted ||
+      isHttp2Response(this.#res)
+    ) {
+      output.end(last, 'latin1')
+      return
+    }
+    // Not `end(last)`, which adds an empty second write and so takes the slower vectored path.
+    socket.cork()
+    output.write(last, 'latin1')
+    atEndOfTurn(() => {
+      socket.uncork()
+      output.end()
+    })
   }
 
   /** A response that has not begun is replaced. One that has is cut off, so it cannot look whole. */

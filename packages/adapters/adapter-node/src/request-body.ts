@@ -3,6 +3,7 @@ import type { BodySource } from '@tenon/message-interface'
 import { discardBody, linger, maxDiscardBytes } from './discard.ts'
 import { isHttp2Request, type NodeRequest, type NodeResponse } from './node-types.ts'
 import { onResponseEnd } from './response-end.ts'
+import { atEndOfTurn } from './turn.ts'
 
 type Result = IteratorResult<Uint8Array>
 
@@ -60,7 +61,8 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     if (chunk !== undefined) return Promise.resolve({ value: chunk })
     if (this.#ended) return Promise.resolve(ended)
     this.#req.resume()
-    if (this.#timeoutMs > 0) this.#timer = setTimeout(() => this.#timeOut(), this.#timeoutMs)
+    // Most bodies arrive within this turn, and never need a timer.
+    if (this.#timeoutMs > 0) atEndOfTurn(() => this.#startTimer())
     return new Promise((resolve, reject) => (this.#waiter = { resolve, reject }))
   }
 
@@ -136,6 +138,11 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     this.#takeWaiter()?.resolve(ended)
   }
 
+  #startTimer(): void {
+    if (this.#waiter !== undefined)
+      this.#timer ??= setTimeout(() => this.#timeOut(), this.#timeoutMs)
+  }
+
   #timeOut(): void {
     this.#timedOut = true
     this.#fail(new HttpError(408, `No more of the body arrived for ${this.#timeoutMs} ms`))
@@ -153,6 +160,7 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     const waiter = this.#waiter
     this.#waiter = undefined
     clearTimeout(this.#timer)
+    this.#timer = undefined
     return waiter
   }
 }

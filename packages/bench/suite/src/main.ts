@@ -13,6 +13,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: {
     only: { type: 'string' },
+    against: { type: 'string' },
     rounds: { type: 'string', default: '5' },
     seconds: { type: 'string', default: '2' },
     chart: { type: 'string' },
@@ -42,11 +43,14 @@ function reportMemory(): void {
   }
 }
 
-const chosen = (values.only?.split(',') ?? workloads.map(({ name }) => name)).map(
+const named = (values.only?.split(',') ?? workloads.map(({ name }) => name)).map(
   (name) =>
     workloads.find((workload) => workload.name === name) ??
     refuse(`--only takes ${workloads.map((each) => each.name).join(', ')}`),
 )
+const isWanted = ({ name }: { name: string }): boolean =>
+  values.against?.split(',').includes(name) ?? true
+const chosen = named.map((workload) => ({ ...workload, rivals: workload.rivals.filter(isWanted) }))
 const folder = mkdtempSync(join(tmpdir(), 'tenon-bench-'))
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
 const method = { rounds: count('rounds'), seconds: count('seconds'), folder }

@@ -31,6 +31,16 @@ function copyWithout(lines: Lines, name: string): string[] {
   return indexOfName(lines, name) === -1 ? lines.slice() : keepLines(lines, (own) => own !== name)
 }
 
+/** Makes the array at its final size: a `push` onto a copy would allocate a second one. */
+function plusLine(lines: Lines, name: string, value: string): Lines {
+  // oxlint-disable-next-line unicorn/no-new-array -- the argument is the length
+  const longer = new Array<string>(lines.length + 2)
+  for (let index = 0; index < lines.length; index++) longer[index] = lines[index]!
+  longer[lines.length] = name
+  longer[lines.length + 1] = value
+  return longer
+}
+
 export function toLines(input: HeadersInput): Lines {
   const lines: string[] = []
   if (Symbol.iterator in input) {
@@ -46,6 +56,9 @@ export function toLines(input: HeadersInput): Lines {
 
 export function setLine(lines: Lines, name: string, value: HeaderValue): Lines {
   const lowerCase = checkName(name)
+  if (typeof value === 'string' && indexOfName(lines, lowerCase) === -1) {
+    return plusLine(lines, lowerCase, checkValue(lowerCase, value))
+  }
   return append(copyWithout(lines, lowerCase), lowerCase, value)
 }
 

@@ -55,6 +55,13 @@ function escapeRawBytes(target: string): string {
 
 function targetOf(host: string, sent: string, secure: boolean): Target {
   if (!sent.startsWith('/')) {
+    if (
+      last?.secure === secure &&
+      sent[last.origin.length] === '/' &&
+      sent.startsWith(last.origin)
+    ) {
+      return targetOf(last.host, sent.slice(last.origin.length), secure)
+    }
     const [, ownHost, rest = ''] = absoluteForm.exec(sent) ?? []
     if (ownHost === undefined) throw new HttpError(400, 'The request target is not a path or a URL')
     return targetOf(ownHost, rest.startsWith('/') ? rest : `/${rest}`, secure)

@@ -1,0 +1,38 @@
+import { text } from '@tenon/message'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { exchange, start } from './test-support/servers.ts'
+import { atEndOfTurn, runOverdueTasks } from './turn.ts'
+
+test('tasks wait for the end of the turn, unless a handler has held them up', async () => {
+  const ran = []
+  const before = performance.now()
+  atEndOfTurn(() => ran.push('first'))
+  runOverdueTasks(before)
+  expect(ran).toEqual([])
+  runOverdueTasks(performance.now() + 3)
+  expect(ran).toEqual(['first'])
+  await new Promise((resolve) => atEndOfTurn(resolve))
+  expect(ran).toEqual(['first'])
+})
+
+test('a response leaves under fake timers', async () => {
+  const { server } = await start(() => text('hello'))
+  vi.useFakeTimers()
+  onTestFinished(() => vi.useRealTimers())
+  expect(await exchange(server, 'GET / HTTP/1.0\r\n\r\n')).toMatch(/hello$/)
+})
+
+test('pipelined responses keep their order', async () => {
+  const { server } = await start(({ path }) =>
+    path === '/2' ? Promise.resolve(text(path)) : text(path),
+  )
+  const requests = [1, 2, 3, 4].map(
+    (id) => `GET /${id} HTTP/1.${id === 4 ? 0 : 1}\r\nHost: x\r\n\r\n`,
+  )
+  expect((await exchange(server, requests.join(''))).match(/(?<=\n)\/\d/g)).toEqual([
+    '/1',
+    '/2',
+    '/3',
+    '/4',
+  ])
+})
