@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { text } from 'node:stream/consumers'
 import { fileURLToPath } from 'node:url'
+import { request } from 'undici'
 import { expect, onTestFinished, test } from 'vitest'
 import { redisServer, startRedis } from '../../../stores/redis/src/test-support/redis-server.ts'
 
@@ -42,8 +43,11 @@ test.skipIf(!redisServer)(
     await fetch(`${first}/api/notes`, { method: 'POST', headers, body: '{"title":"Shared"}' })
     expect(await (await fetch(second)).text()).toContain('Shared')
 
-    const stats = await (await fetch(`${first}/api/stats`)).json()
-    expect(await (await fetch(`${second}/api/stats`)).json()).toEqual(stats)
+    // One Host, as behind a load balancer: it is part of the cache's key.
+    const statsAt = async (url) =>
+      (await request(`${url}/api/stats`, { headers: { host: 'notes.test' } })).body.json()
+    const stats = await statsAt(first)
+    expect(await statsAt(second)).toEqual(stats)
     sites[0].child.kill('SIGTERM')
     expect(await sites[0].exit).toEqual([0, null])
   },

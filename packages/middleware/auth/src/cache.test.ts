@@ -16,7 +16,7 @@ describe.each([
   test.each([
     ['inside', 'public, max-age=60', 'For ann'],
     ['inside', 's-maxage=60', 'For ann'],
-    ['inside', 'max-age=60, must-revalidate', 'For ann'],
+    ['inside', 'max-age=60, must-revalidate', 'For bob'],
     ['inside', 'max-age=60', 'For bob'],
     ['inside', 'private, max-age=60, must-revalidate', 'For bob'],
     ['outside', 'public, s-maxage=60', 'For bob'],
