@@ -53,6 +53,8 @@ export interface RequestInterface extends MessageInterface {
    * The content. After `bytes`, `text`, `json` or `form`, even one that failed on its limit, this
    * still gives the whole body. The reverse does not hold: once a streamed body has been read from
    * here, those four reject.
+   *
+   * At any one time, copies give the very same value, so `===` tells whether `withBody` replaced it.
    */
   readonly body: Body
 

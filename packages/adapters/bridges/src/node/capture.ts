@@ -186,9 +186,9 @@ export class Capture {
     queueMicrotask(() => {
       if (!detached && this.#res.destroyed) this.#body.fail(closed())
       const body = this.#body.toBody()
-      const response = head.withBody(body)
       const trails = this.#trailers ?? (isBodySource(body) && !head.headers.has('content-length'))
-      this.#resolve(trails ? response.withTrailers!(() => this.#trailers ?? []) : response)
+      const trailers = trails ? (): HeadersInput => this.#trailers ?? [] : undefined
+      this.#resolve(createResponse(body, { status, headers: head.headers, trailers }))
     })
   }
 

@@ -7,6 +7,8 @@ export const refusal = (status: number, message: string, cause?: unknown): Error
 
 /** A request's body, shared by its copies: buffered by `read`, or streamed once through `body`. */
 export class Content {
+  #view: BodySource | undefined
+  #whole: Uint8Array | undefined
   readonly #source: Body
   readonly #chunks: Uint8Array[] = []
   #iterator: AsyncIterator<Uint8Array> | undefined
@@ -22,12 +24,16 @@ export class Content {
   get body(): Body {
     const source = this.#source
     if (!isStream(source)) return source
-    if (this.#ended) return concat(this.#chunks)
+    if (this.#ended) return (this.#whole ??= concat(this.#chunks))
     const cancel = (reason?: unknown): ReturnType<BodySource['cancel']> => {
       this.#failure ??= new TypeError('The body was cancelled')
       return source.cancel(reason)
     }
-    return { size: source.size, cancel, [Symbol.asyncIterator]: () => this.#stream(source) }
+    return (this.#view ??= {
+      size: source.size,
+      cancel,
+      [Symbol.asyncIterator]: () => this.#stream(source),
+    })
   }
 
   read(limit: number): Promise<Uint8Array<ArrayBuffer>> {

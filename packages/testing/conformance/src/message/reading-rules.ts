@@ -170,6 +170,14 @@ export const readingRules: Rules<RequestSubject> = {
     ])
   },
 
+  async 'body: has one value for every copy, before and after it is buffered'({ message }) {
+    const request = await message([], new WatchedBody(['a']))
+    const copy = request.withHeader('a', 'b')
+    equal('whether the two streams are one', copy.body === request.body, true)
+    await request.bytes()
+    equal('whether the two buffered bodies are one', copy.body === request.body, true)
+  },
+
   async 'form: gives a copy of one that a middleware has parsed, until withBody'({ message }) {
     const parsed = new FormData()
     parsed.set('a', 'parsed')

@@ -108,6 +108,9 @@ prove<Patch<RequestInterface>>(
           new Response(await real.bytes(), { headers: [...real.headers] }).formData(),
       },
     ],
+    'body: has one value': [
+      { body: (real) => (real.body instanceof Uint8Array ? real.body.slice() : real.body) },
+    ],
     'form: gives': [
       { form: (real) => () => real.withoutAttribute(Symbol.for('tenon.form')).form() },
     ],
