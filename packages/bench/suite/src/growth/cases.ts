@@ -34,11 +34,17 @@ async function routes(): Promise<Figures> {
     for (const pattern of routePatterns(size)) app.get(pattern, () => '')
     app.prepare()
   })
-  const lookup = await cpuMs(() => {
-    for (let index = 0; index < 2e6; index++)
-      assert.ok(app.find('GET', `/api/resource${scatter(index, size)}/42`))
-  })
-  return { 'start-up (ms)': startUp, 'a lookup (ns)': lookup / 2 }
+  const lookupNs = (used: number): Promise<number> =>
+    cpuMs(() => {
+      for (let index = 0; index < 1e6; index++)
+        assert.ok(app.find('GET', `/api/resource${scatter(index, used)}/42`))
+    })
+  await lookupNs(100)
+  return {
+    'start-up (ms)': startUp,
+    'a lookup, with 100 routes in use (ns)': await lookupNs(100),
+    'a lookup, with all in use (ns)': await lookupNs(size),
+  }
 }
 
 async function cache(store: Store): Promise<Figures> {

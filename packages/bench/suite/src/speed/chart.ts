@@ -4,7 +4,7 @@ export interface Bar {
   readonly ratio: number
 }
 
-const [width, rowHeight, middle, perDoubling] = [720, 20, 450, 90]
+const [width, rowHeight, middle, perDoubling] = [780, 20, 450, 90]
 
 /** Bars to the right of 1.0 where Tenon is faster and to the left where it is slower, on a log scale. */
 export function drawChart(bars: readonly Bar[]): string {
