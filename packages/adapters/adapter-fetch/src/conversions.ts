@@ -6,6 +6,7 @@ import {
   flatHeaders,
   isBodySource,
   receivedRequest,
+  statedLength,
   toReadableStream,
 } from '@tenon/message'
 import type {
@@ -17,7 +18,7 @@ import type {
 } from '@tenon/message-interface'
 import { FetchContext } from './context.ts'
 import { NativeHeaders } from './native-headers.ts'
-import { requestBody, statedLength } from './request-body.ts'
+import { requestBody } from './request-body.ts'
 
 const statusesWithoutBody = [204, 205, 304]
 
@@ -128,5 +129,5 @@ export function toFetchResponse(response: ResponseInterface): Response {
   const init = { status, headers: nativeHeaders(headers), encodeBody: 'manual' }
   const native = nativeBody(body, headers.has('content-type'))
   if (!isBodySource(body)) return new Response(native, init)
-  return new Response(withFixedLength(native, statedLength(headers.get('content-length'))), init)
+  return new Response(withFixedLength(native, statedLength(headers)), init)
 }

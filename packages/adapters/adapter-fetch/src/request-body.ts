@@ -1,5 +1,5 @@
 import { HttpError, isHttpError } from '@tenon/errors'
-import { toBodySource } from '@tenon/message'
+import { statedLength, toBodySource } from '@tenon/message'
 import type { Body } from '@tenon/message-interface'
 
 /** Each runtime has an error of its own for an upload that is cut short. */
@@ -7,10 +7,6 @@ function cutShort(cause: unknown): never {
   if (isHttpError(cause)) throw cause
   const message = 'The connection closed before the whole body arrived'
   throw new HttpError(400, message, undefined, { cause })
-}
-
-export function statedLength(header: string | null): number | undefined {
-  return header !== null && /^\d{1,15}$/.test(header) ? Number(header) : undefined
 }
 
 export function requestBody(request: Request): Body {
@@ -24,5 +20,5 @@ export function requestBody(request: Request): Body {
     [Symbol.asyncIterator]: () => ({ next }),
     cancel: (reason: unknown) => (reader ?? body).cancel(reason),
   }
-  return toBodySource(chunks, statedLength(request.headers.get('content-length')))
+  return toBodySource(chunks, statedLength(request.headers))
 }

@@ -8,6 +8,7 @@ import {
   isBodySource,
   isPromise,
   receivedRequest,
+  statedLength,
 } from '@tenon/message'
 import type { BodySource, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { NodeContext } from './context.ts'
@@ -20,18 +21,15 @@ import { isClosed } from './response-end.ts'
 import { atEndOfTurn, runOverdueTasks } from './turn.ts'
 import { writeHead, writeTrailers } from './write-head.ts'
 
-function statedLength({ headers }: ResponseInterface): number | undefined {
-  const header = headers.get('content-length')
-  return header !== null && /^\d{1,15}$/.test(header) ? Number(header) : undefined
-}
-
 /** The length that a response which is sent without its body should state. */
 function lengthWithoutBody(response: ResponseInterface): number | undefined {
   const { status, body } = response
   if (status === 204) return undefined
   if (status === 205) return 0
-  if (status === 304 || body === null) return statedLength(response)
-  return isBodySource(body) ? (body.size ?? statedLength(response)) : Buffer.byteLength(body)
+  if (status === 304 || body === null) return statedLength(response.headers)
+  return isBodySource(body)
+    ? (body.size ?? statedLength(response.headers))
+    : Buffer.byteLength(body)
 }
 
 /** One request and its response. Whatever fails in here ends this exchange and nothing else. */
@@ -121,7 +119,7 @@ export class Exchange {
     const context = this.#context
     const { signal } = context
     const { trailers } = response
-    const length = body.size ?? statedLength(response)
+    const length = body.size ?? statedLength(response.headers)
     const begin = (): void => {
       // Only a chunked HTTP/1.1 body can be followed by trailers.
       if (!res.headersSent) this.#writeHead(response, trailers ? undefined : length)

@@ -1,9 +1,10 @@
 import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
+import { queryString } from '@tenon/message'
 import type { RequestInterface } from '@tenon/message-interface'
 import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-interface'
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify'
 import { BasePath, pathOf } from './base-path.ts'
-import { alreadyRouted, searchOf } from './inward.ts'
+import { alreadyRouted } from './inward.ts'
 import { concerns, cross, type Visit } from './node/passage.ts'
 import { type Bridge, type BridgeOptions, handlerBridge, middlewareBridge } from './options.ts'
 
@@ -18,7 +19,7 @@ function visitOf(request: FastifyRequest, reply: FastifyReply): Visit {
 
 function checkRoute(given: RequestInterface, inner: RequestInterface): void {
   if (inner.method !== given.method) throw alreadyRouted('Fastify', 'method')
-  if (inner.path !== given.path || searchOf(inner) !== searchOf(given)) {
+  if (inner.path !== given.path || queryString(inner) !== queryString(given)) {
     throw alreadyRouted('Fastify', 'path or query')
   }
 }

@@ -1,4 +1,4 @@
-import { expectResponse } from '@tenon/message'
+import { expectResponse, queryString } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 
@@ -29,14 +29,9 @@ export async function runAround(
 
 /** The request that an earlier bridge passed on, with what the host has made of it since. */
 export function continueFrom(outer: RequestInterface, fresh: RequestInterface): RequestInterface {
-  let request = outer.withMethod(fresh.method).withPath(fresh.path).withQuery(searchOf(fresh))
+  let request = outer.withMethod(fresh.method).withPath(fresh.path).withQuery(queryString(fresh))
   for (const [name] of outer.headers) request = request.withoutHeader(name)
   return request.withHeaders(fresh.headers).withBody(fresh.body)
-}
-
-export function searchOf({ url }: RequestInterface): string {
-  const mark = url.indexOf('?')
-  return mark === -1 ? '' : url.slice(mark)
 }
 
 export function alreadyRouted(host: string, what: string): Error {

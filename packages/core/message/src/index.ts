@@ -14,10 +14,12 @@ export {
 export { andThen, isPromise } from './awaitable.ts'
 export { bodySize, cancelBody, isBodySource, readBody } from './body/body.ts'
 export { type StreamInput, toBodySource } from './body/body-source.ts'
+export { joinBytes } from './body/bytes.ts'
 export { decodeText } from './body/decode-text.ts'
 export { toReadableStream } from './body/readable-stream.ts'
 export { createHeaders, flatHeaders, receivedHeaders } from './headers/header-list.ts'
 export { endToEndHeaders } from './headers/hop-by-hop.ts'
+export { statedLength } from './headers/stated-length.ts'
 export { escapeHtml, type HtmlFragment, isHtmlFragment, rawHtml } from './html-fragment.ts'
 export { type NonceAttribute, nonceKey } from './nonce-attribute.ts'
 export { createRequest, type RequestOptions } from './request/create-request.ts'
@@ -29,6 +31,7 @@ export {
   isSecure,
   isXhr,
   originalUrl,
+  queryString,
   userAgent,
 } from './request/helpers.ts'
 export { type ReceivedRequest, receivedRequest } from './request/received-request.ts'
@@ -59,3 +62,4 @@ export {
 } from './template-helpers.ts'
 export { type SessionAttribute, sessionKey, type SessionSecret } from './session-attribute.ts'
 export { toHandler } from './to-handler.ts'
+export { createWarner } from './warner.ts'

@@ -6,6 +6,7 @@ import {
   type MatchedRoute,
   type Mount,
   mountKey,
+  queryString,
   redirect,
   routeKey,
   routeListenerKey,
@@ -17,7 +18,6 @@ import { joinPatterns } from './pattern.ts'
 import type { Route } from './route.ts'
 import type { RouteTable } from './route-table.ts'
 import { Search } from './search.ts'
-import { searchOf } from './url.ts'
 
 export interface DispatchSettings {
   readonly table: RouteTable
@@ -66,7 +66,7 @@ export class Dispatcher implements HandlerInterface {
     const rest = route.isMount ? path.slice(search.restAt) : ''
     if (policy === 'redirect' && leaf.slash === !search.slash && rest.length <= 1) {
       const respelled = search.slash ? path.slice(0, -1) : `${path}/`
-      return redirect((mount?.basePath ?? '') + respelled + searchOf(request.url), { status: 308 })
+      return redirect((mount?.basePath ?? '') + respelled + queryString(request), { status: 308 })
     }
 
     const own = { name: route.name, pattern: route.pattern.text, params: search.paramsOf(leaf) }

@@ -1,8 +1,8 @@
 import { HttpError } from '@tenon/errors'
-import { mountKey, redirect } from '@tenon/message'
+import { mountKey, queryString, redirect } from '@tenon/message'
 import { parameterNames, parsePattern } from './pattern.ts'
 import type { RouteHandler } from './route.ts'
-import { buildPath, searchOf } from './url.ts'
+import { buildPath } from './url.ts'
 
 /** An origin, a path that may have parameters, a query and a fragment. `:name?` is no query. */
 const locationParts =
@@ -42,6 +42,6 @@ export function redirectHandler(from: string, to: string, permanent: boolean): R
     }
     const status = request.method === 'GET' || request.method === 'HEAD' ? readStatus : writeStatus
     const base = origin || (request.attribute(mountKey)?.basePath ?? '')
-    return redirect(base + filled + (search ?? searchOf(request.url)) + fragment, { status })
+    return redirect(base + filled + (search ?? queryString(request)) + fragment, { status })
   }
 }

@@ -1,5 +1,5 @@
 import { suggestName } from '@tenon/errors'
-import { createRequest } from '@tenon/message'
+import { createRequest, queryString } from '@tenon/message'
 import type { ParametersInput } from '@tenon/message-interface'
 import { isOptional, parameterNames, type Pattern, type Segment } from './pattern.ts'
 
@@ -50,12 +50,6 @@ export function buildPath({ text, segments, slash }: Pattern, params: UrlParams)
   }
 }
 
-/** The query of a URL with its `?`, or nothing. */
-export function searchOf(url: string): string {
-  const mark = url.indexOf('?')
-  return mark === -1 ? '' : url.slice(mark)
-}
-
 export function buildSearch(query: ParametersInput | undefined): string {
-  return query === undefined ? '' : searchOf(createRequest('/', { query }).url)
+  return query === undefined ? '' : queryString(createRequest('/', { query }))
 }

@@ -1,5 +1,5 @@
 import { checkOptions } from '@tenon/errors'
-import { andThen, cancelBody, isBodySource } from '@tenon/message'
+import { andThen, cancelBody, isBodySource, statedLength } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { PrioritizedMiddlewareInterface } from '@tenon/middleware-interface'
 import { negotiateEncoding, splitList, withVary } from '@tenon/semantics'
@@ -58,8 +58,7 @@ function mayTransform({ status, headers }: ResponseInterface): boolean {
 
 /** The length of a stream, or of the body that a HEAD answer leaves out. */
 function statedSize({ body, headers }: ResponseInterface): number | undefined {
-  const header = headers.get('content-length')
-  return (isBodySource(body) ? body.size : undefined) ?? (header ? Number(header) : undefined)
+  return (isBodySource(body) ? body.size : undefined) ?? statedLength(headers)
 }
 
 function describedAs(encoding: string, response: ResponseInterface): ResponseInterface {

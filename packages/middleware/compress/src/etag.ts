@@ -1,5 +1,5 @@
 import { checkOptions, HttpError } from '@tenon/errors'
-import { andThen, cancelBody, isBodySource } from '@tenon/message'
+import { andThen, cancelBody, isBodySource, joinBytes } from '@tenon/message'
 import type {
   Awaitable,
   BodySource,
@@ -8,7 +8,6 @@ import type {
 } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import { evaluatePreconditions, parseHttpDate, splitList } from '@tenon/semantics'
-import { concat } from './bytes.ts'
 import { ChunkReader, derivedBody } from './chunk-reader.ts'
 import { mediaType } from './compressible.ts'
 import { entityTagger } from './entity-tag.ts'
@@ -53,7 +52,7 @@ async function gather(
     timer = setTimeout(() => resolve(undefined), waitMs)
   })
   const start = await reader.readUntil(deadline, limit).finally(() => clearTimeout(timer))
-  if (reader.ended) return concat(start)
+  if (reader.ended) return joinBytes(start)
 
   async function* replay(): AsyncGenerator<Uint8Array> {
     yield* start.splice(0)

@@ -1,6 +1,5 @@
-import { cancelBody } from '@tenon/message'
+import { cancelBody, joinBytes } from '@tenon/message'
 import type { BodySource } from '@tenon/message-interface'
-import { concat } from './bytes.ts'
 import { ChunkReader, derivedBody } from './chunk-reader.ts'
 import type { Encoder, Encoding } from './encoder.ts'
 import { nextTurn } from './runtime.ts'
@@ -50,11 +49,11 @@ async function* pump(source: BodySource, open: () => ZlibStream): AsyncGenerator
     for (let first = await reader.read(); first !== undefined; first = await reader.read()) {
       // Each write flushes, which costs bytes; so what is ready at once goes in one write.
       const ready = first.length < batchBytes ? await reader.readUntil(nextTurn(), batchBytes) : []
-      await step(concat([first, ...ready]))
-      if (output.length > 0) yield concat(output.splice(0))
+      await step(joinBytes([first, ...ready]))
+      if (output.length > 0) yield joinBytes(output.splice(0))
     }
     await step()
-    yield concat(output)
+    yield joinBytes(output)
   } finally {
     zipper.destroy()
     if (!reader.ended) cancelBody(source)

@@ -1,5 +1,12 @@
 import { varyNames } from '@tenon/http-cache-store'
-import { bodySize, createResponse, endToEndHeaders, isBodySource, isPromise } from '@tenon/message'
+import {
+  bodySize,
+  createResponse,
+  endToEndHeaders,
+  isBodySource,
+  isPromise,
+  statedLength,
+} from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { splitList } from '@tenon/semantics'
 import type { CacheTiming } from '@tenon/store-interface'
@@ -22,8 +29,7 @@ export type Role = 'lone' | 'leader' | 'background'
 const needlessEscape = /%(?:2[de]|3\d|[46][1-9a-f]|[57][\da]|5f)/i
 
 function statedSize({ body, headers }: ResponseInterface): number | undefined {
-  const header = headers.get('content-length') ?? ''
-  return bodySize(body) ?? (/^\d+$/.test(header) ? Number(header) : undefined)
+  return bodySize(body) ?? statedLength(headers)
 }
 
 /** A proxy further in drops the headers that `Connection` names, so the origin chose without them. */

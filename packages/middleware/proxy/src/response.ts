@@ -3,6 +3,7 @@ import {
   endToEndHeaders,
   mountKey,
   receivedHeaders,
+  statedLength,
   toBodySource,
 } from '@tenon/message'
 import type {
@@ -56,8 +57,7 @@ export function toResponse(
     body.resume()
     return createResponse(null, { status, headers })
   }
-  const length = received.get('content-length')
-  return createResponse(toBodySource(body, length === null ? undefined : Number(length)), {
+  return createResponse(toBodySource(body, statedLength(received)), {
     status,
     headers,
     trailers: received.has('trailer') ? () => trailers : undefined,

@@ -1,6 +1,6 @@
 import { HttpError, logError } from '@tenon/errors'
-import { createWarner, isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
-import { andThen, createResponse, isPromise, loggerKey } from '@tenon/message'
+import { isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
+import { andThen, createResponse, createWarner, isPromise, loggerKey } from '@tenon/message'
 import type { Awaitable, RequestInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import type { Counter } from '@tenon/store-interface'

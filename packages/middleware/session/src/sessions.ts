@@ -1,5 +1,12 @@
-import { createWarner, isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
-import { cancelBody, isPromise, lazyHelper, sessionKey, withTemplateHelpers } from '@tenon/message'
+import { isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
+import {
+  cancelBody,
+  createWarner,
+  isPromise,
+  lazyHelper,
+  sessionKey,
+  withTemplateHelpers,
+} from '@tenon/message'
 import type { Awaitable, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import { keepPrivate, withVary } from '@tenon/semantics'

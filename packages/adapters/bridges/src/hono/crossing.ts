@@ -1,9 +1,9 @@
 import { fromFetchResponse, toFetchHandler, toFetchRequest } from '@tenon/adapter-fetch'
-import { createHeaders, empty, originalUrl } from '@tenon/message'
+import { createHeaders, empty, originalUrl, queryString } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { Context, Next } from 'hono'
 import { changedNames, type Lines, mergeHeaders, splitHeaders } from '../host-headers.ts'
-import { alreadyRouted, continueFrom, runAround, searchOf } from '../inward.ts'
+import { alreadyRouted, continueFrom, runAround } from '../inward.ts'
 import type { Bridge } from '../options.ts'
 import { passedRequest, passRequest } from '../passed-requests.ts'
 import { withBodyAtHand } from './body-at-hand.ts'
@@ -77,7 +77,7 @@ export class HonoCrossing {
     const differs =
       replaced ||
       (c.req.raw.bodyUsed && !this.#wasRead) ||
-      searchOf(inner) !== searchOf(given) ||
+      queryString(inner) !== queryString(given) ||
       changedNames(given.headers, inner.headers).length > 0
     if (differs) c.req.raw = toNative(replaced ? inner.withoutHeader('content-length') : inner)
     passRequest(c, inner)

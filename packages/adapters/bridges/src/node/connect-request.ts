@@ -1,9 +1,8 @@
 import { IncomingMessage } from 'node:http'
 import { Socket } from 'node:net'
-import { originalUrl } from '@tenon/message'
+import { originalUrl, queryString } from '@tenon/message'
 import type { RequestInterface } from '@tenon/message-interface'
 import { pathOf } from '../base-path.ts'
-import { searchOf } from '../inward.ts'
 import { withHostHeaders } from './headers.ts'
 
 /** A Node request that stands for a Tenon request. Its body is buffered, so that both can read it. */
@@ -27,7 +26,7 @@ export function createNodeRequest(request: RequestInterface): IncomingMessage {
     httpVersion: `${major}.${minor}`,
     httpVersionMajor: major,
     httpVersionMinor: minor,
-    originalUrl: pathOf(originalUrl(request)) + searchOf(request),
+    originalUrl: pathOf(originalUrl(request)) + queryString(request),
     _read() {
       // Not through `destroy`, after which a parser would tell of an abort and not of the cause.
       reading ??= read().catch((error: unknown) => {
@@ -41,7 +40,7 @@ export function createNodeRequest(request: RequestInterface): IncomingMessage {
 export function describeTo(req: IncomingMessage, request: RequestInterface): void {
   const lines = [...request.headers]
   req.method = request.method
-  req.url = request.path + searchOf(request)
+  req.url = request.path + queryString(request)
   req.rawHeaders = lines.flat()
   req.headers = Object.fromEntries(lines.map(([name]) => [name, request.headers.get(name)!]))
   // Parsers take a request with neither header for one without a body.
@@ -57,6 +56,6 @@ export function withChangesOf(req: IncomingMessage, request: RequestInterface): 
   if (!request.headers.has('transfer-encoding'))
     changed = changed.withoutHeader('transfer-encoding')
   if (method !== request.method) changed = changed.withMethod(method)
-  if (url === request.path + searchOf(request)) return changed
+  if (url === request.path + queryString(request)) return changed
   return changed.withPath(pathOf(url)).withQuery(/\?.*/s.exec(url)?.[0] ?? '')
 }

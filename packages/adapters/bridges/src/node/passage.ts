@@ -2,11 +2,11 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Socket } from 'node:net'
 import { toNodeListener } from '@tenon/adapter-node'
 import { HttpError } from '@tenon/errors'
-import { bodySize, isBodySource, readBody } from '@tenon/message'
+import { bodySize, isBodySource, queryString, readBody } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { pathOf } from '../base-path.ts'
 import type { Lines } from '../host-headers.ts'
-import { continueFrom, type Inward, runAround, searchOf } from '../inward.ts'
+import { continueFrom, type Inward, runAround } from '../inward.ts'
 import type { Bridge } from '../options.ts'
 import { passedRequest, passRequest } from '../passed-requests.ts'
 import { Capture } from './capture.ts'
@@ -116,8 +116,9 @@ export class Passage {
     if (inner.body === given.body) this.#body?.giveBack()
     else await this.#replaceBody(inner)
     req.method = inner.method
-    if (inner.path !== given.path || searchOf(inner) !== searchOf(given)) {
-      req.url = this.#bridge.basePath.prefixOf(this.#received.path) + inner.path + searchOf(inner)
+    if (inner.path !== given.path || queryString(inner) !== queryString(given)) {
+      req.url =
+        this.#bridge.basePath.prefixOf(this.#received.path) + inner.path + queryString(inner)
     }
     passRequest(req, inner)
   }

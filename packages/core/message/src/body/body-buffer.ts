@@ -56,7 +56,7 @@ export class BodyBuffer {
     const { done, value } = await (this.#iterator ??= source[Symbol.asyncIterator]()).next()
     this.#pulling = undefined
     if (done) {
-      this.#whole = joinBytes(this.#chunks, this.#size)
+      this.#whole = joinBytes(this.#chunks)
       this.#chunks = []
     } else {
       this.#chunks.push(value)

@@ -11,9 +11,10 @@ export function isBytes(value: unknown): value is Uint8Array {
   return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array'
 }
 
-export function joinBytes(chunks: readonly Uint8Array[], size: number): Bytes {
+/** The chunks as one array. A single chunk is returned as it is, not copied. */
+export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
   if (chunks.length === 1) return chunks[0] as Bytes
-  const joined = new Uint8Array(size)
+  const joined = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0))
   let offset = 0
   for (const chunk of chunks) {
     joined.set(chunk, offset)

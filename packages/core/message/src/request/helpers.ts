@@ -57,3 +57,9 @@ export function originalUrl(request: RequestInterface): string {
   const atMountPoint = request.path === '/' && originalPath === basePath
   return request.withPath(atMountPoint ? basePath : basePath + request.path).url
 }
+
+/** The query as it was sent, with its `?`, or `''` if there is none. */
+export function queryString({ url }: RequestInterface): string {
+  const mark = url.indexOf('?')
+  return mark === -1 ? '' : url.slice(mark)
+}

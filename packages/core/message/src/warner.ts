@@ -1,6 +1,6 @@
 import type { LoggerInterface } from '@tenon/logger-interface'
-import { loggerKey } from '@tenon/message'
 import type { RequestInterface } from '@tenon/message-interface'
+import { loggerKey } from './attributes.ts'
 
 /**
  * A function that gives each warning once, for a fault of the set-up that only a request can show. It
@@ -9,7 +9,7 @@ import type { RequestInterface } from '@tenon/message-interface'
  * @example
  * ```ts
  * const warnOnce = createWarner(options.logger)
- * if (isProcessLocal(store) && request.context.workerId !== undefined) warnOnce(request, 'Not shared')
+ * if (request.context.workerId !== undefined) warnOnce(request, 'Workers do not share this count')
  * ```
  */
 export function createWarner(
