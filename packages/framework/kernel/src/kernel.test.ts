@@ -1,6 +1,6 @@
 import { createToken, getService } from '@tenon/container'
 import { controller, get } from '@tenon/controllers'
-import { csrfField } from '@tenon/csrf'
+import { getCsrfField } from '@tenon/csrf'
 import { ForbiddenError } from '@tenon/errors'
 import { attributeKey, createRequest, requireAttribute, text } from '@tenon/message'
 import { sessions } from '@tenon/session'
@@ -254,7 +254,7 @@ describe('the default stack', () => {
       const middleware = [
         { use: sessions({ secret: 'a secret that is long enough for a test' }), before: 'csrf' },
       ]
-      const routes = (app) => app.any('/', (request) => csrfField(request))
+      const routes = (app) => app.any('/', (request) => getCsrfField(request))
       const app = await createKernel({
         modules: [{ name: 'x', middleware, routes }],
         config: { csrf },

@@ -5,7 +5,7 @@ import { getSession } from '@tenon/session'
 import { chromium } from 'playwright-core'
 import { expect, onTestFinished, test } from 'vitest'
 import { chromiumArguments, findChromium } from '../../../../.ci/lib/outside-programs.js'
-import { csrfField } from './index.ts'
+import { getCsrfField } from './index.ts'
 import { createSite } from './test-support/site.ts'
 
 const executablePath = findChromium('CSRF in a browser')
@@ -18,7 +18,7 @@ test.runIf(executablePath)(
         const notice = (await getSession(request)).getFlash('notice', 'Nothing yet')
         return html`<p>${notice}</p>
         <form method="post" enctype="multipart/form-data">
-          ${await csrfField(request)}<input name="title" value="Grüße" /><button>Save</button>
+          ${await getCsrfField(request)}<input name="title" value="Grüße" /><button>Save</button>
         </form>`
       })
       .post('/', async (request) => {

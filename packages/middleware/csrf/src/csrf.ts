@@ -17,9 +17,9 @@ export interface CsrfOptions {
   /** Whether a token is needed too. By default wherever `sessions()` stands further out. */
   readonly tokens?: boolean | undefined
   /** The form field that carries the token. Default `_csrf`. */
-  readonly fieldName?: string | undefined
+  readonly field?: string | undefined
   /** The header that carries the token. Default `X-CSRF-Token`. */
-  readonly headerName?: string | undefined
+  readonly header?: string | undefined
   /** How many bytes of a form may be held in memory until its token is found. Default 16 MiB. */
   readonly searchLimit?: number | undefined
 }
@@ -37,7 +37,7 @@ function checkName(option: string, name: string, pattern: RegExp): void {
 
 /**
  * Refuses, with a 403, any request but GET, HEAD and OPTIONS that a page of another origin has sent.
- * Inside `sessions()` it also needs a token from {@link csrfField} or {@link getCsrfToken}.
+ * Inside `sessions()` it also needs a token from {@link getCsrfField} or {@link getCsrfToken}.
  *
  * @example
  * ```ts
@@ -49,17 +49,17 @@ export function csrf(options: CsrfOptions = {}): MiddlewareInterface {
     trustedOrigins: 'array',
     exempt: ['array', 'function'],
     tokens: 'boolean',
-    fieldName: 'string',
-    headerName: 'string',
+    field: 'string',
+    header: 'string',
     searchLimit: { min: 1, integer: true },
   })
   const {
-    fieldName = '_csrf',
-    headerName = 'X-CSRF-Token',
+    field: fieldName = '_csrf',
+    header: headerName = 'X-CSRF-Token',
     searchLimit = 16 * 1024 * 1024,
   } = options
-  checkName('fieldName', fieldName, /^[\w.[\]-]{1,100}$/)
-  checkName('headerName', headerName, /^[\w-]+$/)
+  checkName('field', fieldName, /^[\w.[\]-]{1,100}$/)
+  checkName('header', headerName, /^[\w-]+$/)
   const trusted = readTrustedOrigins(options.trustedOrigins ?? [])
   const isExempt = readExemptions(options.exempt ?? [])
 

@@ -67,14 +67,14 @@ export async function getCsrfToken(request: RequestInterface): Promise<string> {
  *
  * @example
  * ```ts
- * return html`<form method="post">${await csrfField(request)}<button>Save</button></form>`
+ * return html`<form method="post">${await getCsrfField(request)}<button>Save</button></form>`
  * ```
  */
-export async function csrfField(request: RequestInterface): Promise<HtmlFragment> {
+export async function getCsrfField(request: RequestInterface): Promise<HtmlFragment> {
   return (await prepareField(tokensOf(request)))()
 }
 
 /** The name of the form field that carries the token. */
-export function csrfFieldName(request: RequestInterface): string {
+export function getCsrfFieldName(request: RequestInterface): string {
   return tokensOf(request).fieldName
 }

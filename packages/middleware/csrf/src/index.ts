@@ -1,2 +1,2 @@
 export { csrf, type CsrfOptions } from './csrf.ts'
-export { csrfField, csrfFieldName, getCsrfToken } from './helpers.ts'
+export { getCsrfField, getCsrfFieldName, getCsrfToken } from './helpers.ts'

@@ -107,8 +107,8 @@ test.each<[object, string]>([
   [{ exempt: ['hook'] }, 'such as "/webhook"'],
   [{ exempt: ['/api*'] }, 'such as "/api/*"'],
   [{ exempt: ['/hooks/:id'] }, 'such as "/api/*"'],
-  [{ fieldName: '"' }, 'a plain name'],
-  [{ headerName: 'a b' }, 'a plain name'],
+  [{ field: '"' }, 'a plain name'],
+  [{ header: 'a b' }, 'a plain name'],
 ])('%o fails at start-up', (options, message) => {
   expect(() => csrf(options)).toThrow(message)
 })

@@ -2,7 +2,7 @@ import { createRequest, renderWithHelpers, text } from '@tenon/message'
 import { getSession } from '@tenon/session'
 import { createTestClient } from '@tenon/test-client'
 import { expect, test } from 'vitest'
-import { csrf, csrfField, csrfFieldName, getCsrfToken } from './index.ts'
+import { csrf, getCsrfField, getCsrfFieldName, getCsrfToken } from './index.ts'
 import { createSite, verdict, visit } from './test-support/site.ts'
 
 const withToken = (token: string) => ({ headers: { 'x-csrf-token': token } })
@@ -61,9 +61,9 @@ test('checking a token waits for no lock', async () => {
 })
 
 test('the field and the header can have other names', async () => {
-  const site = createSite({ fieldName: 'form[token]', headerName: 'X-Token' })
-    .get('/field', csrfField)
-    .get('/name', csrfFieldName)
+  const site = createSite({ field: 'form[token]', header: 'X-Token' })
+    .get('/field', getCsrfField)
+    .get('/name', getCsrfFieldName)
   const { client } = await visit(site)
   const field = await (await client.get('/field')).text()
   const [, token = ''] = /^<input type="hidden" name="form\[token]" value="(.+)">$/.exec(field)!

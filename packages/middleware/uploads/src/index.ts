@@ -1,4 +1,4 @@
-export { keepFile, type KeepOptions, type KeptFile } from './keep-file.ts'
+export { keepFile, type KeepFileOptions, type KeptFile } from './keep-file.ts'
 export type { UploadsOptions } from './limits.ts'
 export { safeFileName } from './safe-file-name.ts'
 export { getFile, getFiles, uploads } from './uploads.ts'

@@ -7,7 +7,7 @@ import { pathKey } from './disk-file.ts'
 import { safeFileName, splitName } from './safe-file-name.ts'
 
 /** Options of {@link keepFile}. */
-export interface KeepOptions {
+export interface KeepFileOptions {
   /** The name to start from, in place of the file's own. It is made safe in the same way. */
   readonly name?: string | undefined
 }
@@ -61,7 +61,7 @@ async function place(file: File, path: string): Promise<void> {
 export async function keepFile(
   file: File,
   directory: string,
-  options: KeepOptions = {},
+  options: KeepFileOptions = {},
 ): Promise<KeptFile> {
   checkOptions('keepFile', options, { name: 'string' })
   if (typeof (file as Partial<File> | undefined)?.stream !== 'function') {
