@@ -33,7 +33,7 @@ class Collapse {
     this.#cache = cache
     this.#exchange = exchange
     this.#reason = forwardReason(exchange, stored)
-    this.#deadline = performance.now() + cache.settings.waitTimeoutMs
+    this.#deadline = performance.now() + cache.settings.lockWaitMs
     this.#knownTime = stored?.policy.responseTime
   }
 

@@ -91,7 +91,7 @@ describe.each(Object.keys(failures))('a store that %s', (how) => {
           source.end()
           return reply(fresh, source.body)
         },
-        { store, storeTimeoutMs: 10, waitTimeoutMs: 50 },
+        { store, storeTimeoutMs: 10, lockWaitMs: 50 },
       )
       const answers = [await get(), await get({}, { method: 'POST' }), await get()]
       await settled()
@@ -102,12 +102,20 @@ describe.each(Object.keys(failures))('a store that %s', (how) => {
   )
 })
 
+test('a purge that hangs rejects with a TimeoutError', async () => {
+  const store = { ...memoryStore(), purge: failures.hangs }
+  await expect(httpCache({ store, storeTimeoutMs: 5 }).purge('http://a/')).rejects.toMatchObject({
+    name: 'TimeoutError',
+    message: 'The store did not answer within 5 ms',
+  })
+})
+
 test.each([
   [{ entrylimit: 1 }, /did you mean "entryLimit"/],
   [{ store: memoryStore }, /"store" must be an object with lookup/],
   [{ name: 'my cache' }, /one word/],
   [{ targetedHeaders: ['a b'] }, /not a header name/],
-  [{ waitTimeoutMs: '5s' }, /"waitTimeoutMs" must be a whole number/],
+  [{ lockWaitMs: '5s' }, /"lockWaitMs" must be a whole number/],
 ])('the options %j fail at start-up', (options, message) => {
   expect(() => httpCache(options)).toThrow(message)
 })

@@ -12,12 +12,13 @@ import { markIfPrivate } from './privacy.ts'
 import { refresh } from './refresh.ts'
 import type { Stored } from './stored.ts'
 import { writeThrough } from './unsafe.ts'
+import { within } from './within.ts'
 
 /** The cache: a middleware that can also be told to forget a page. */
 export interface HttpCache extends PrioritizedMiddlewareInterface {
   /**
    * Removes every variant of an absolute URL, under http and https, and says whether there was one.
-   * Rejects if the store fails.
+   * Rejects if the store fails or takes over `storeTimeoutMs`.
    */
   purge(url: string): Promise<boolean>
 }
@@ -91,7 +92,7 @@ export function httpCache(options: HttpCacheOptions = {}): HttpCache {
 
     async purge(url) {
       await cache.settleWrites(url)
-      return settings.store.purge(url)
+      return within(settings.storeTimeoutMs, Promise.resolve(settings.store.purge(url)))
     },
   }
 }

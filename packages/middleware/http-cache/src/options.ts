@@ -25,8 +25,8 @@ export interface HttpCacheOptions {
   readonly maxHeuristicAge?: number | undefined
   /** For how many seconds a stale response stands in when no answer can be had. Default 86,400. */
   readonly staleIfUnreachable?: number | undefined
-  /** How long a request waits for another's answer before it asks for itself. Default 10,000. */
-  readonly waitTimeoutMs?: number | undefined
+  /** How long a request waits for another's answer, or for its lock, before it asks for itself. Default 10,000. */
+  readonly lockWaitMs?: number | undefined
   /** How long a call inward may go on when it serves only the store. Default 30,000. */
   readonly backgroundTimeoutMs?: number | undefined
   /** How long a call of the store may take before it counts as failed. Default 5,000. */
@@ -54,7 +54,7 @@ export function createSettings(options: HttpCacheOptions): Settings {
     targetedHeaders: 'array',
     maxHeuristicAge: { min: 0 },
     staleIfUnreachable: { min: 0 },
-    waitTimeoutMs: duration,
+    lockWaitMs: duration,
     backgroundTimeoutMs: duration,
     storeTimeoutMs: duration,
     logger: { methods: ['error'] },
@@ -74,7 +74,7 @@ export function createSettings(options: HttpCacheOptions): Settings {
     targetedHeaders,
     maxHeuristicAge: options.maxHeuristicAge ?? 86_400,
     staleIfUnreachable: options.staleIfUnreachable ?? 86_400,
-    waitTimeoutMs: options.waitTimeoutMs ?? 10_000,
+    lockWaitMs: options.lockWaitMs ?? 10_000,
     backgroundTimeoutMs: options.backgroundTimeoutMs ?? 30_000,
     storeTimeoutMs: options.storeTimeoutMs ?? 5000,
     logger: options.logger,

@@ -56,7 +56,7 @@ describe.each([
           await (call === 1 ? turn() : gate.promise)
           return reply(headers, request.headers.get('user'))
         },
-        { waitTimeoutMs: 600_000 },
+        { lockWaitMs: 600_000 },
       )
       for (const total of [5, 10]) {
         const answers = many(5, (index) => get({ user: String(index) }))
@@ -216,7 +216,7 @@ test('a body shorter than its Content-Length fails, and is not stored', async ()
 
 test('a waiter whose client leaves stops waiting', async () => {
   const [gate, client] = [deferred(), new AbortController()]
-  const { get } = site(() => gate.promise, { waitTimeoutMs: 600_000 })
+  const { get } = site(() => gate.promise, { lockWaitMs: 600_000 })
   const leader = get()
   const waiter = get({}, { context: { signal: client.signal } })
   client.abort()
@@ -225,10 +225,10 @@ test('a waiter whose client leaves stops waiting', async () => {
   await leader
 })
 
-test('nobody waits longer than waitTimeoutMs, for a leader or for a lock', async () => {
+test('nobody waits longer than lockWaitMs, for a leader or for a lock', async () => {
   const hang = new Promise(() => {})
   const { get, store } = site((_, call) => (call === 1 ? hang : reply(fresh)), {
-    waitTimeoutMs: 10,
+    lockWaitMs: 10,
   })
   void get()
   expect((await get()).body).toBe('page')

@@ -32,7 +32,7 @@ export interface RateLimitOptions {
   /** What a request gets while the store fails: a 503 (`refuse`, the default), or through (`allow`). */
   readonly whenStoreFails?: 'refuse' | 'allow' | undefined
   /** How long the store may take before that counts as a failure. Default 2,000. */
-  readonly timeoutMs?: number | undefined
+  readonly storeTimeoutMs?: number | undefined
   /** Gets warnings and failures, unless the request has a logger of its own. By default standard error. */
   readonly logger?: LoggerInterface | undefined
 }
@@ -48,7 +48,7 @@ export function checkRateLimitOptions(options: RateLimitOptions): void {
     ipv6Subnet: { min: 1, max: 128, integer: true },
     headers: { oneOf: ['both', 'structured', 'separate', 'none'] },
     whenStoreFails: { oneOf: ['refuse', 'allow'] },
-    timeoutMs: { min: 1, max: 86_400_000 },
+    storeTimeoutMs: { min: 1, max: 86_400_000 },
     logger: { methods: ['warning', 'error'] },
   })
   if (options.limit === undefined || options.windowMs === undefined) {

@@ -71,7 +71,7 @@ test('two instances on one folder admit exactly 100 of 300 parallel requests', a
   const folder = await mkdtemp(join(tmpdir(), 'tenon-rate-limit-'))
   onTestFinished(() => rm(folder, { recursive: true, maxRetries: 5 }))
   const twins = [1, 2].map(() =>
-    limiter({ limit: 100, id: 'api', store: fileKeyValue(folder), timeoutMs: 50_000 }),
+    limiter({ limit: 100, id: 'api', store: fileKeyValue(folder), storeTimeoutMs: 50_000 }),
   )
   const responses = await Promise.all(Array.from({ length: 300 }, (_, at) => send(twins[at % 2]!)))
   const count = (status: number) =>
@@ -147,7 +147,7 @@ describe.each([
   function setUp(options?: Partial<RateLimitOptions>) {
     const [store, logger] = [memoryKeyValue(), createLogger()]
     const increment = vi.spyOn(store, 'increment').mockImplementation(failure)
-    const middleware = limiter({ store, timeoutMs: 5, logger: logger as never, ...options })
+    const middleware = limiter({ store, storeTimeoutMs: 5, logger: logger as never, ...options })
     return { increment, logger, twice: () => statuses(middleware, from('::1'), from('::1')) }
   }
 

@@ -25,7 +25,7 @@ export function rateLimit(options: RateLimitOptions): MiddlewareInterface {
   checkRateLimitOptions(options)
   const { limit, windowMs, id = defaultId(limit, windowMs), key, skip, logger } = options
   const { store = memoryKeyValue(), ipv6Subnet = 56, whenStoreFails = 'refuse' } = options
-  const counters = withTimeout(store, options.timeoutMs ?? 2000)
+  const counters = withTimeout(store, options.storeTimeoutMs ?? 2000)
   const isLocal = isProcessLocal(store)
   const withQuota = quotaHeaders(id, options)
   const warnOnce = createWarner(logger)

@@ -58,12 +58,14 @@ export class Draft {
   }
 
   /** A copy of the values, checked again: one may have been changed in place since it was set. */
-  content(maxSize: number): Content {
+  content(entryLimit: number): Content {
     for (const [key, value] of [...this.#data, ...this.#flash]) checkJsonValue(key, value)
     const [data, flash] = [Object.fromEntries(this.#data), Object.fromEntries(this.#flash)]
     const json = JSON.stringify({ data, flash })
-    if (3 * json.length > maxSize && new TextEncoder().encode(json).length > maxSize) {
-      throw new RangeError(`The session is over ${maxSize} bytes; store less, or raise "maxSize"`)
+    if (3 * json.length > entryLimit && new TextEncoder().encode(json).length > entryLimit) {
+      throw new RangeError(
+        `The session is over ${entryLimit} bytes; store less, or raise "entryLimit"`,
+      )
     }
     return JSON.parse(json)
   }

@@ -19,7 +19,7 @@ export interface SessionCookieOptions extends Pick<
 }
 
 /** Options of {@link sessions}. */
-export interface SessionOptions {
+export interface SessionsOptions {
   /** Signs the ids: 32 characters or more. Of a list, the first signs and all are accepted. */
   readonly secret: string | readonly string[]
   /** Where sessions are kept. By default a memory store of their own. */
@@ -35,21 +35,24 @@ export interface SessionOptions {
   /** How long a request waits for the lock before it fails with a 503. Default 20,000. */
   readonly lockWaitMs?: number | undefined
   /** How long one call to the store may take before the request fails with a 503. Default 2,000. */
-  readonly timeoutMs?: number | undefined
-  /** The largest session, as JSON. Default 1 MiB. */
-  readonly maxSize?: number | undefined
+  readonly storeTimeoutMs?: number | undefined
+  /** The largest session, in bytes of JSON. Default 1 MiB. */
+  readonly entryLimit?: number | undefined
   /** Gets warnings, unless the request has a logger of its own. By default standard error. */
   readonly logger?: LoggerInterface | undefined
 }
 
 export type Limits = Readonly<
-  Record<'idleMs' | 'absoluteMs' | 'lockLeaseMs' | 'lockWaitMs' | 'timeoutMs' | 'maxSize', number>
+  Record<
+    'idleMs' | 'absoluteMs' | 'lockLeaseMs' | 'lockWaitMs' | 'storeTimeoutMs' | 'entryLimit',
+    number
+  >
 >
 
 const dayMs = 86_400_000
 
 /** Checks all options but the secret's and the cookie's content. */
-export function readLimits(options: SessionOptions): Limits {
+export function readLimits(options: SessionsOptions): Limits {
   const lifetime = { min: 1, max: 3650 * dayMs, integer: true }
   checkOptions('sessions', options, {
     secret: 'unchecked',
@@ -59,11 +62,11 @@ export function readLimits(options: SessionOptions): Limits {
     absoluteMs: lifetime,
     lockLeaseMs: { min: 1, max: dayMs, integer: true },
     lockWaitMs: { min: 0, max: dayMs },
-    timeoutMs: { min: 1, max: dayMs },
-    maxSize: { min: 1 },
+    storeTimeoutMs: { min: 1, max: dayMs },
+    entryLimit: { min: 1, integer: true },
     logger: { methods: ['warning'] },
   })
-  const { idleMs = dayMs, absoluteMs = 30 * dayMs, maxSize = 1024 * 1024 } = options
-  const { lockLeaseMs = 15_000, lockWaitMs = 20_000, timeoutMs = 2000 } = options
-  return { idleMs, absoluteMs, lockLeaseMs, lockWaitMs, timeoutMs, maxSize }
+  const { idleMs = dayMs, absoluteMs = 30 * dayMs, entryLimit = 1024 * 1024 } = options
+  const { lockLeaseMs = 15_000, lockWaitMs = 20_000, storeTimeoutMs = 2000 } = options
+  return { idleMs, absoluteMs, lockLeaseMs, lockWaitMs, storeTimeoutMs, entryLimit }
 }

@@ -35,7 +35,7 @@ export async function save(
   }
   let content: Content
   try {
-    content = draft.content(limits.maxSize)
+    content = draft.content(limits.entryLimit)
   } catch (error) {
     await (fate === 'destroyed' ? release(undefined) : unlock(storage, held))
     throw error

@@ -69,8 +69,8 @@ describe('values', () => {
     expect(() => session.set('key', value)).toThrow(`"key" holds ${fault}`)
   })
 
-  test('a session over maxSize is an error, and stays as it was, unlocked', async () => {
-    const site = createSite({ maxSize: 100, lockWaitMs: 0 })
+  test('a session over entryLimit is an error, and stays as it was, unlocked', async () => {
+    const site = createSite({ entryLimit: 100, lockWaitMs: 0 })
     const cookie = await site.start()
     const write = (user: string) => site.edit(cookie, (session) => session.set('user', user))
     expect((await write('世'.repeat(40))).status).toBe(500)
@@ -185,7 +185,7 @@ test.each<[string, (session: Session) => void, unknown]>([
     undefined,
   ],
 ])('after regenerate and close, %s', async (_, fail, user) => {
-  const site = createSite({ maxSize: 100, lockWaitMs: 0 })
+  const site = createSite({ entryLimit: 100, lockWaitMs: 0 })
   const cookie = await site.start()
   const { status } = await site.send(cookie, async (request) => {
     const session = await getSession(request)

@@ -5,7 +5,7 @@ import type { ContextChanges, RequestInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
-import { getSession, readSession, type SessionOptions, sessions } from './index.ts'
+import { getSession, readSession, type SessionsOptions, sessions } from './index.ts'
 import { cookieOf, createRemoteStore, createSite, secret } from './test-support/site.ts'
 
 const writer = {
@@ -15,7 +15,7 @@ const writer = {
     return text('done')
   },
 }
-const setCookie = async (options: Partial<SessionOptions>, url: string) => {
+const setCookie = async (options: Partial<SessionsOptions>, url: string) => {
   const response = await sessions({ secret, ...options }).process(createRequest(url), writer)
   return response.headers.get('set-cookie')!.split('; ').slice(1).toSorted()
 }
@@ -175,7 +175,7 @@ test('added twice, it is one session', async () => {
   expect(await site.read(cookieOf(response))).toBe('ada')
 })
 
-test.each<[string, Partial<SessionOptions>, ContextChanges, number]>([
+test.each<[string, Partial<SessionsOptions>, ContextChanges, number]>([
   ['the default store in a worker', {}, { workerId: 0 }, 1],
   ['a memory store in a worker', { store: memoryKeyValue() }, { workerId: 2 }, 1],
   ['a shared store in a worker', { store: createRemoteStore().store }, { workerId: 2 }, 0],

@@ -11,7 +11,7 @@ import type { Awaitable, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import { keepPrivate, withVary } from '@tenon/semantics'
 import { Locks } from './locks.ts'
-import { readLimits, type SessionOptions } from './options.ts'
+import { readLimits, type SessionsOptions } from './options.ts'
 import { Records } from './records.ts'
 import { RequestSession } from './request-session.ts'
 import { SessionCookie } from './session-cookie.ts'
@@ -67,11 +67,11 @@ function rethrow(session: RequestSession, thrown: unknown): Promise<never> {
  * app.use(sessions({ secret, store: fileKeyValue('var/sessions') }))
  * ```
  */
-export function sessions(options: SessionOptions): MiddlewareInterface {
+export function sessions(options: SessionsOptions): MiddlewareInterface {
   const limits = readLimits(options)
   const cookie = new SessionCookie(options.secret, options.cookie)
   const { store = memoryKeyValue(), logger } = options
-  const records = new Records(withTimeout(store, limits.timeoutMs), limits)
+  const records = new Records(withTimeout(store, limits.storeTimeoutMs), limits)
   const storage = { records, locks: new Locks(records, limits), limits }
   const isLocal = isProcessLocal(store)
   const warnOnce = createWarner(logger)

@@ -13,7 +13,7 @@ const logIn = (session: Session) => {
 
 test('the response waits for a slow save', async () => {
   const remote = createRemoteStore()
-  const site = createSite({ store: remote.store, timeoutMs: 600_000 })
+  const site = createSite({ store: remote.store, storeTimeoutMs: 600_000 })
   remote.freeze()
   const answered = vi.fn()
   const started = site.start().finally(answered)
@@ -77,7 +77,7 @@ test.each([
   ['login', 4],
 ])('a %s whose call %i freezes has changed nothing after the thaw', async (kind, call) => {
   const remote = createRemoteStore()
-  const site = createSite({ store: remote.store, timeoutMs: 20, lockWaitMs: 0 })
+  const site = createSite({ store: remote.store, storeTimeoutMs: 20, lockWaitMs: 0 })
   const cookie = await site.start()
   remote.calls.length = 0
   remote.onCall = () => {

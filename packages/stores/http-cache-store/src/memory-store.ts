@@ -57,7 +57,7 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
   checkOptions('memoryStore', options, { ...storeOptionRules, maxSize: { min: 1, integer: true } })
   const { maxSize = 64 * 1024 * 1024 } = options
   const rules = createStoreRules(options)
-  const locks = new MemoryLocks(rules.leaseMs)
+  const locks = new MemoryLocks(rules.lockLeaseMs)
   /** The variants of each key, newest first. */
   const entries = new LRUCache<string, Kept[]>({ maxSize })
 

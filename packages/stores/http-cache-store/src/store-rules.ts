@@ -15,7 +15,7 @@ export interface StoreOptions {
   /** The most variants of one key. Beyond it, the one written first goes. Default 32. */
   readonly maxVariants?: number | undefined
   /** How long a lock lasts if nobody releases it. Default 30,000. */
-  readonly leaseMs?: number | undefined
+  readonly lockLeaseMs?: number | undefined
 }
 
 /** The rules of {@link StoreOptions}, to spread into a store's call of `checkOptions`. */
@@ -23,7 +23,7 @@ export const storeOptionRules: Readonly<Record<keyof StoreOptions, OptionRule>> 
   key: 'function',
   privateHeaders: 'array',
   maxVariants: { min: 1, integer: true },
-  leaseMs: { min: 1, integer: true },
+  lockLeaseMs: { min: 1, max: 86_400_000, integer: true },
 }
 
 /** What {@link StoreOptions} mean, with their defaults, for whoever writes a store. */
@@ -31,7 +31,7 @@ export interface StoreRules {
   /** The most variants of one key. */
   readonly maxVariants: number
   /** How long a lock lasts. */
-  readonly leaseMs: number
+  readonly lockLeaseMs: number
   /** A request's key. Under a mount it comes from the whole URL. */
   keyOf(request: RequestInterface): string
   /** The keys that purging an absolute URL removes: under http and under https. */
@@ -42,7 +42,7 @@ export interface StoreRules {
 
 /** The rules that the stores of this package follow, for another store to share. */
 export function createStoreRules(options: StoreOptions = {}): StoreRules {
-  const { key, privateHeaders = ['set-cookie'], maxVariants = 32, leaseMs = 30_000 } = options
+  const { key, privateHeaders = ['set-cookie'], maxVariants = 32, lockLeaseMs = 30_000 } = options
   const hidden = createHeaders(privateHeaders.map((name) => [name, ''] as const))
 
   function keyOfUrl(url: string): string {
@@ -54,7 +54,7 @@ export function createStoreRules(options: StoreOptions = {}): StoreRules {
 
   return {
     maxVariants,
-    leaseMs,
+    lockLeaseMs,
     keyOf: (request) => keyOfUrl(normalizeRequestUrl(originalUrl(request))),
     keysToPurge(url) {
       const rest = normalizeUrl(url).replace(/^https?/, '')

@@ -59,7 +59,7 @@ describe.each([
 
   test('a lock ends with its lease, and its old holder cannot release the next', async () => {
     vi.useFakeTimers({ toFake: ['Date'] })
-    const store = create({ leaseMs: 1000 })
+    const store = create({ lockLeaseMs: 1000 })
     const [first, second] = [get('/'), get('/')]
     await store.lock(first)
     vi.advanceTimersByTime(999)

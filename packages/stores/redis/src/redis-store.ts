@@ -75,7 +75,7 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions = {})
   const { ttlMs = 7 * 86_400_000, entryLimit = 32 * mebibyte } = options
   const prefix = versionedPrefix('redisStore', options.prefix)
   const rules = createStoreRules(options)
-  const locks = new RedisLocks(evaluate, rules.leaseMs)
+  const locks = new RedisLocks(evaluate, rules.lockLeaseMs)
   const limits = [String(ttlMs), String(rules.maxVariants)]
   const entryKey = (key: string): string => `${prefix}cache:${nameOf(key)}`
   const lockKey = (key: string): string => `${prefix}lock:${nameOf(key)}`

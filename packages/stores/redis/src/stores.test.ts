@@ -147,7 +147,7 @@ describe.skipIf(!redisServer)('on a server', () => {
 
   test("a lease ends, and its former holder cannot release the next one's", async () => {
     const options = fresh()
-    const brief = redisStore(redis, { ...options, leaseMs: 50 })
+    const brief = redisStore(redis, { ...options, lockLeaseMs: 50 })
     const store = redisStore(redis, options)
     const [first, second] = [get(), get()]
     expect(await brief.lock(first)).toBe(true)

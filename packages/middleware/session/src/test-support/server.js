@@ -5,7 +5,7 @@ import { fileKeyValue } from '@tenon/key-value/file'
 import { getSession, sessions } from '@tenon/session'
 
 const [folder, lease] = process.argv.slice(2)
-const patience = { lockLeaseMs: Number(lease), lockWaitMs: 50_000, timeoutMs: 50_000 }
+const patience = { lockLeaseMs: Number(lease), lockWaitMs: 50_000, storeTimeoutMs: 50_000 }
 const app = createApp()
   .use(sessions({ secret: 's'.repeat(32), store: fileKeyValue(folder), ...patience }))
   .post('/count', async (request) => {

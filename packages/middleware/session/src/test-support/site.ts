@@ -2,7 +2,7 @@ import { memoryKeyValue } from '@tenon/key-value'
 import { createRequest, errorResponse, text } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { KeyValueStore } from '@tenon/store-interface'
-import { getSession, readSession, type Session, type SessionOptions, sessions } from '../index.ts'
+import { getSession, readSession, type Session, type SessionsOptions, sessions } from '../index.ts'
 
 export const secret = 'a secret that is long enough to be used'
 
@@ -11,7 +11,7 @@ export const cookieOf = (response: ResponseInterface) =>
   response.headers.get('set-cookie')?.split(';')[0]
 
 /** The middleware, with a handler of its own for each request. What is thrown becomes a response. */
-export function createSite(options: Partial<SessionOptions> = {}) {
+export function createSite(options: Partial<SessionsOptions> = {}) {
   const middleware = sessions({ secret, ...options })
 
   async function send(cookie: string | undefined, handler: (request: RequestInterface) => unknown) {

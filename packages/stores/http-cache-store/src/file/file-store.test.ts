@@ -11,7 +11,7 @@ const sizeOf = (root) => filesIn(root).reduce((sum, path) => sum + fs.statSync(p
 
 test('format 1 still opens', async () => {
   const root = newFolder()
-  fs.cpSync(new URL('../../fixtures', import.meta.url), root, { recursive: true })
+  fs.cpSync(new URL('../../fixtures/version-1', import.meta.url), root, { recursive: true })
   const { store } = newFileStore({}, root)
   const entry = await store.lookup(get('https://example.com/hello', { 'accept-language': 'de' }))
   expect(entry).toMatchObject({

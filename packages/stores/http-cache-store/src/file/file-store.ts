@@ -79,7 +79,7 @@ export function fileStore(root: string | URL, options: FileStoreOptions = {}): F
   const { maxSize = 1024 ** 3, maxEntries = 100_000 } = options
   const rules = createStoreRules(options)
   const layout = openLayout(root)
-  const locks = new FileLocks(layout, rules.leaseMs)
+  const locks = new FileLocks(layout, rules.lockLeaseMs)
   const budget = new Budget({ size: maxSize, entries: maxEntries }, async (target) => {
     await sweepTemporary(layout)
     await locks.sweep({ own: false })

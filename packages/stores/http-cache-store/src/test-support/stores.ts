@@ -37,7 +37,7 @@ export function inProcess(root, code, shellSetup = '') {
   const script = `
     import { fileStore } from '@tenon/http-cache-store/file'
     import { createRequest, stream, text } from '@tenon/message'
-    const store = fileStore(${JSON.stringify(root)}, { leaseMs: 600_000 })
+    const store = fileStore(${JSON.stringify(root)}, { lockLeaseMs: 600_000 })
     ${code}`
   const command = `${shellSetup}\nexec "$0" --input-type=module -e "$1"`
   const child = spawn('sh', ['-c', command, process.execPath, script], {

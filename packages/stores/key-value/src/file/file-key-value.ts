@@ -81,7 +81,7 @@ export function fileKeyValue(
 ): FileKeyValue {
   checkOptions('fileKeyValue', options, {
     sweepIntervalMs: { min: 1 },
-    lockLeaseMs: { min: 1, max: 3_600_000 },
+    lockLeaseMs: { min: 1, max: 86_400_000, integer: true },
     logger: { methods: ['error'] },
   })
   const { sweepIntervalMs = 600_000, lockLeaseMs = 1000, logger } = options

@@ -19,16 +19,32 @@ const logger = createLogger({ handlers: [{ handle() {} }] })
 const redis = url && (await connectRedis(url, { timeoutMs: 2 * timeoutMs, logger }))
 const store = redis ? redisKeyValue(redis) : fileKeyValue(join(folder, 'values'))
 const cache = httpCache({
-  store: redis ? redisStore(redis, { leaseMs }) : fileStore(join(folder, 'cache'), { leaseMs }),
+  store: redis
+    ? redisStore(redis, { lockLeaseMs: leaseMs })
+    : fileStore(join(folder, 'cache'), { lockLeaseMs: leaseMs }),
   storeTimeoutMs: timeoutMs,
-  waitTimeoutMs: never,
+  lockWaitMs: never,
   logger,
 })
 const secret = 'a secret that both processes know'
-const session = sessions({ secret, store, timeoutMs, lockLeaseMs: leaseMs, lockWaitMs: never })
+const session = sessions({
+  secret,
+  store,
+  storeTimeoutMs: timeoutMs,
+  lockLeaseMs: leaseMs,
+  lockWaitMs: never,
+})
 const limit = (id, options) => ({
   middleware: [
-    rateLimit({ id, limit: 1e9, windowMs: never, store, timeoutMs, logger, ...options }),
+    rateLimit({
+      id,
+      limit: 1e9,
+      windowMs: never,
+      store,
+      storeTimeoutMs: timeoutMs,
+      logger,
+      ...options,
+    }),
   ],
 })
 
