@@ -1,7 +1,8 @@
 // Brings the all-in-one package up to date after a package, entry point or dependency changes.
 import { mkdirSync, rmSync, writeFileSync } from 'node:fs'
-import { dirname } from 'node:path'
+import { dirname, join } from 'node:path'
 import { outdatedFiles } from './lib/all-in-one.js'
+import { limitsPage } from './lib/limits.js'
 import { repositoryRoot } from './lib/workspaces.js'
 
 for (const [file, content] of outdatedFiles(repositoryRoot)) {
@@ -12,3 +13,6 @@ for (const [file, content] of outdatedFiles(repositoryRoot)) {
     writeFileSync(file, content)
   }
 }
+
+// The page of limits follows the topic pages' tables.
+writeFileSync(join(repositoryRoot, 'docs/limits.md'), await limitsPage(repositoryRoot))

@@ -94,6 +94,8 @@ export const findMisshapenTables = (root) =>
       }
       return table.rows
         .filter((cells) => cells.length !== columns.length)
-        .map((cells) => `${place}: "${cells[0]}" has ${cells.length} cells; give it ${columns.length}`)
+        .map(
+          (cells) => `${place}: "${cells[0]}" has ${cells.length} cells; give it ${columns.length}`,
+        )
     }),
   )
