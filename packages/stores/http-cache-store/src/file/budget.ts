@@ -3,10 +3,12 @@ import type { Usage } from './sweep.ts'
 /** A sweep leaves this much of the limit, and the next begins after a tenth of it has been written. */
 const fillAfterSweep = 0.8
 const writtenPerSweep = 0.1
+/** Well under the time that the cache gives a store: a write that waits here has already succeeded. */
+const maxWaitMs = 2000
 
 /**
- * Decides when to sweep. A sweep reads the whole folder, so it runs in the background, and writes wait
- * for it only when they have outrun it. It is also how a process learns what the others have written.
+ * Decides when to sweep. A sweep reads the whole folder, so it runs in the background, and writes slow
+ * down for it only when they have outrun it. It is also how a process learns what the others have written.
  */
 export class Budget {
   readonly #limit: Usage
@@ -29,14 +31,24 @@ export class Budget {
       // A failure shows once the limit is reached: the writes that wait for a sweep then fail.
       this.#start().catch(() => {})
     }
-    // The sweep under way may have begun before this write.
-    for (let round = 0; round < 2 && this.#exceeds(1, this.#found); round++) await this.#start()
+    if (!this.#exceeds(1, this.#found)) return
+    await new Promise<void>((resolve, reject) => {
+      const timer = setTimeout(resolve, maxWaitMs)
+      void this.#makeRoom()
+        .then(resolve, reject)
+        .finally(() => clearTimeout(timer))
+    })
   }
 
   /** A sweep that begins after this call. */
   async sweepNow(): Promise<void> {
     await this.#running?.catch(() => {})
     await this.#start()
+  }
+
+  async #makeRoom(): Promise<void> {
+    // The sweep under way may have begun before the last write.
+    for (let round = 0; round < 2 && this.#exceeds(1, this.#found); round++) await this.#start()
   }
 
   #exceeds(share: number, base: Usage = { size: 0, entries: 0 }): boolean {

@@ -27,21 +27,38 @@ interface Candidate {
 /** A record gets its name just before its body does. One that is still alone after this is dead. */
 const bodyDueMs = 60_000
 
-/** What is under the two-letter folders and is ours. Anything else in there is left alone. */
-async function* sharded(root: string): AsyncGenerator<string> {
-  for (const shard of await listFolder(root)) {
-    if (!/^[\da-f]{2}$/.test(shard)) continue
-    const names = await listFolder(join(root, shard))
-    yield* names.filter(isDigest).map((name) => join(root, shard, name))
+/** With fewer files at a time, a sweep gets too small a share of the disk to keep up with writes. */
+const lanes = 16
+
+/** After a failure no more is begun, and what is under way ends first. */
+async function inLanes<T>(items: readonly T[], work: (item: T) => Promise<void>): Promise<void> {
+  const failures: unknown[] = []
+  let next = 0
+  const lane = async (): Promise<void> => {
+    while (next < items.length && failures.length === 0) {
+      await work(items[next++]!).catch((error: unknown) => failures.push(error))
+    }
   }
+  await Promise.all(Array.from({ length: lanes }, lane))
+  if (failures.length > 0) throw failures[0]
+}
+
+/** Visits what is under the two-letter folders and is ours. Anything else in there is left alone. */
+async function visitShards(root: string, visit: (path: string) => Promise<void>): Promise<void> {
+  const shards = (await listFolder(root)).filter((name) => /^[\da-f]{2}$/.test(name))
+  await inLanes(shards, async (shard) => {
+    for (const name of await listFolder(join(root, shard))) {
+      if (isDigest(name)) await visit(join(root, shard, name))
+    }
+  })
 }
 
 async function listBodies(layout: Layout): Promise<Map<string, BodyFile>> {
   const bodies = new Map<string, BodyFile>()
-  for await (const path of sharded(layout.bodies)) {
+  await visitShards(layout.bodies, async (path) => {
     const stats = await unlessMissing(stat(path))
     if (stats) bodies.set(basename(path), { path, size: stats.size, inode: stats.ino, users: 0 })
-  }
+  })
   return bodies
 }
 
@@ -49,8 +66,8 @@ async function listBodies(layout: Layout): Promise<Map<string, BodyFile>> {
 async function listRecords(layout: Layout, bodies: Map<string, BodyFile>): Promise<Candidate[]> {
   const overdue = Date.now() - bodyDueMs
   const alive: Candidate[] = []
-  for await (const folder of sharded(layout.entries)) {
-    const before = alive.length
+  await visitShards(layout.entries, async (folder) => {
+    let isInUse = false
     for (const { path, record } of await readRecords(folder)) {
       const stats = await unlessMissing(stat(path))
       const body = record && bodies.get(record.body.digest)
@@ -58,10 +75,13 @@ async function listRecords(layout: Layout, bodies: Map<string, BodyFile>): Promi
       if (stats === undefined) continue
       if (record === undefined || (body === undefined && stats.mtimeMs < overdue)) {
         await removeFile(path)
-      } else alive.push({ path, size: stats.size, usedAt: stats.mtimeMs, body })
+      } else {
+        alive.push({ path, size: stats.size, usedAt: stats.mtimeMs, body })
+        isInUse = true
+      }
     }
-    if (alive.length === before) await removeIfEmpty(folder)
-  }
+    if (!isInUse) await removeIfEmpty(folder)
+  })
   return alive
 }
 
@@ -79,22 +99,24 @@ export async function sweepEntries(layout: Layout, target: Usage): Promise<Usage
   const records = await listRecords(layout, bodies)
   const usage = { size: 0, entries: records.length }
   for (const { size } of records) usage.size += size
-  for (const body of bodies.values()) {
-    if (body.users === 0) await removeBody(body)
-    else usage.size += body.size
-  }
+  for (const { size, users } of bodies.values()) if (users > 0) usage.size += size
 
+  const evicted: string[] = []
   for (const { path, size, body } of records.sort((a, b) => a.usedAt - b.usedAt)) {
     // The last one stays even if it is over the target: no write is over the limit.
     if ((usage.size <= target.size && usage.entries <= target.entries) || usage.entries === 1) break
-    await removeFile(path)
-    await removeIfEmpty(dirname(path))
+    evicted.push(path)
     usage.entries--
     usage.size -= size
-    if (body !== undefined && --body.users === 0) {
-      await removeBody(body)
-      usage.size -= body.size
-    }
+    if (body !== undefined && --body.users === 0) usage.size -= body.size
   }
+  await inLanes(evicted, async (path) => {
+    await removeFile(path)
+    await removeIfEmpty(dirname(path))
+  })
+  await inLanes(
+    [...bodies.values()].filter(({ users }) => users === 0),
+    removeBody,
+  )
   return usage
 }
