@@ -1,3 +1,5 @@
+import { errorHandler } from '@tenon/error-handler'
+import { ConflictError } from '@tenon/errors'
 import { createRequest, originalUrl, routeKey, routeListenerKey, text } from '@tenon/message'
 import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
@@ -234,3 +236,25 @@ test("a mounted router's routes are not listed again for every URL", () => {
   expect([1, 2].map((id) => outer.url('user', { id }))).toEqual(['/users/1', '/users/2'])
   expect(listed).toHaveBeenCalledTimes(1)
 })
+
+test.each([
+  ['ours, renamed', errorHandler(), 'errors'],
+  [
+    'our own',
+    { priority: 100, process: (r, next) => errorHandler().process(r, next) },
+    'error-handler',
+  ],
+])(
+  "a group's outer middleware sees the responses of an error handler: %s",
+  async (_, own, name) => {
+    const router = createRouter().use(own, { name })
+    router
+      .group('/api')
+      .use(async (request, next) => (await next.handle(request)).withHeader('X-Seen', 'yes'), {
+        priority: 400,
+      })
+      .get('/', () => Promise.reject(new ConflictError()))
+    const response = await router.handle(createRequest('/api'))
+    expect([response.status, response.headers.get('x-seen')]).toEqual([409, 'yes'])
+  },
+)

@@ -45,6 +45,11 @@ export const outerErrorHandler: PipelineEntry = {
   },
 }
 
+/** By either name: a user's own handler takes it, and ours keeps it when its entry is renamed. */
+export function isErrorHandler({ name, middleware }: PipelineEntry): boolean {
+  return [name, middleware.name].includes(outerErrorHandler.name)
+}
+
 function mountEndpoint(mounted: HandlerInterface & Partial<MiddlewareInterface>): HandlerInterface {
   return {
     handle(request) {

@@ -9,7 +9,7 @@ import {
   type Placement,
 } from '@tenon/pipeline'
 import { describeRoute, type Route } from './route.ts'
-import { outerErrorHandler, routeEndpoint } from './endpoint.ts'
+import { isErrorHandler, outerErrorHandler, routeEndpoint } from './endpoint.ts'
 import { Tree } from './tree.ts'
 
 /** The table of each router, by which a parent tells it that it is mounted. */
@@ -71,24 +71,24 @@ export class RouteTable {
     return pipelines.flatMap((each) => each.list()).filter(({ name }) => !this.#ignored.has(name))
   }
 
-  routeEntries(route: Route): PipelineEntry[] {
-    const entries = this.entriesOf([...route.groups, ...this.#ownPipeline(route)])
+  routeEntries(route: Route, own = this.#ownPipeline(route)): PipelineEntry[] {
+    const entries = this.entriesOf([...route.groups, ...own])
     return entries.filter(({ name }) => !route.ignore.includes(name))
   }
 
   /** Links each route's middleware around its handler. Throws for any name that is unknown. */
   link(global: readonly PipelineEntry[]): void {
-    this.errorHandler = global.find(({ name }) => name === 'error-handler')
+    this.errorHandler = global.find(isErrorHandler)
     for (const name of this.#additions.keys()) {
       if (this.named.has(name)) continue
       const hint = suggestName(name, this.named.keys())
       throw new Error(`Cannot add middleware to the route "${name}", which is unknown; ${hint}`)
     }
-    const own = this.routes.flatMap((route) => this.#ownPipeline(route))
-    checkIgnored(this.#ignored, [...this.#pipelines, ...own], 'The router')
-    for (const route of this.routes) {
-      checkIgnored(route.ignore, route.groups, describeRoute(route))
-      route.linked = this.chain(this.routeEntries(route), routeEndpoint(route))
+    const own = this.routes.map((route) => this.#ownPipeline(route))
+    checkIgnored(this.#ignored, [...this.#pipelines, ...own.flat()], 'The router')
+    for (const [index, route] of this.routes.entries()) {
+      if (route.ignore.length > 0) checkIgnored(route.ignore, route.groups, describeRoute(route))
+      route.linked = this.chain(this.routeEntries(route, own[index]), routeEndpoint(route))
     }
   }
 

@@ -1,5 +1,5 @@
 import { anyMethod, type Route } from './route.ts'
-import type { Leaf, Leaves, Node, Tree } from './tree.ts'
+import type { Leaf, Node, Tree } from './tree.ts'
 
 /** One lookup of a path. Literal beats parameter beats wildcard beats mount, with backtracking. */
 export class Search {
@@ -39,7 +39,7 @@ export class Search {
   /** The best match, leaving out the mounts that have already passed the request on. */
   find(tree: Tree, passed?: readonly Route[]): Leaf | undefined {
     this.#passed = passed
-    return this.#pick(tree.plain.get(this.#path)) ?? this.#walk(tree.root, 0)
+    return this.#pick(tree.plain.get(this.#path)?.leaves) ?? this.#walk(tree.root, 0)
   }
 
   /** After `find` gave nothing: the routes that have this path and other methods. */
@@ -81,27 +81,26 @@ export class Search {
     if (found !== undefined || node.parameters === undefined || segment === '') return found
 
     this.#values.push(segment)
-    for (const { constraint, node: child } of node.parameters) {
-      if (constraint === undefined || constraint.test(segment)) found = this.#walk(child, next)
+    for (const child of node.parameters) {
+      if (child.constraint?.test(segment) ?? true) found = this.#walk(child, next)
       if (found !== undefined) return found
     }
     this.#values.pop()
     return undefined
   }
 
-  #pick(leaves: Leaves | undefined): Leaf | undefined {
+  #pick(leaves: readonly Leaf[] | undefined): Leaf | undefined {
     if (leaves === undefined) return undefined
-    this.#others?.push(...[...leaves.values()].flat().filter((leaf) => this.#allows(leaf)))
+    this.#others?.push(...leaves.filter((leaf) => this.#allows(leaf)))
     return (
-      this.#firstAllowed(leaves.get(this.#method)) ??
-      (this.#method === 'HEAD' ? this.#firstAllowed(leaves.get('GET')) : undefined) ??
-      this.#firstAllowed(leaves.get(anyMethod))
+      this.#firstFor(this.#method, leaves) ??
+      (this.#method === 'HEAD' ? this.#firstFor('GET', leaves) : undefined) ??
+      this.#firstFor(anyMethod, leaves)
     )
   }
 
-  #firstAllowed(list: readonly Leaf[] | undefined): Leaf | undefined {
-    if (list === undefined) return undefined
-    for (const leaf of list) if (this.#allows(leaf)) return leaf
+  #firstFor(method: string, leaves: readonly Leaf[]): Leaf | undefined {
+    for (const leaf of leaves) if (leaf.method === method && this.#allows(leaf)) return leaf
     return undefined
   }
 

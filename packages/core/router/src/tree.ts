@@ -1,23 +1,25 @@
 import { describeRoute, type Route } from './route.ts'
 import { isOptional, parameterNames, type Segment } from './pattern.ts'
 
-/** A route at one place in the tree. One with optional parameters stands at several. */
+/** One method of a route at one place in the tree. Optional parameters give it several places. */
 export interface Leaf {
-  readonly route: Route
-  readonly names: readonly string[]
+  readonly method: string
   /** Whether its path ends in a slash; `undefined` where either spelling is its own. */
   readonly slash: boolean | undefined
+  readonly names: readonly string[]
+  readonly route: Route
 }
 
-/** By method. There are two leaves only where `/a` and `/a/` are different routes. */
-export type Leaves = Map<string, Leaf[]>
-
+// Leaves are plain lists, not maps by method: in a large table, a lookup's time goes to the objects
+// that it must fetch from memory.
 export class Node {
   literals: Map<string, Node> | undefined
   /** Those with a constraint come first. */
-  parameters: { constraint: RegExp | undefined; node: Node }[] | undefined
-  leaves: Leaves | undefined
-  wildcards: Leaves | undefined
+  parameters: Node[] | undefined
+  /** What the parameter that leads here must fit. */
+  constraint: RegExp | undefined
+  leaves: Leaf[] | undefined
+  wildcards: Leaf[] | undefined
   mounts: Leaf[] | undefined
 }
 
@@ -40,14 +42,15 @@ function childFor(node: Node, segment: Segment): Node {
     return child
   }
   const { constraint } = segment
-  const edges = (node.parameters ??= [])
-  let edge = edges.find((each) => each.constraint?.source === constraint?.source)
-  if (edge === undefined) {
-    edge = { constraint, node: new Node() }
-    const lastIsFree = edges.length > 0 && edges.at(-1)?.constraint === undefined
-    edges.splice(edges.length - Number(lastIsFree), 0, edge)
+  const siblings = node.parameters ?? []
+  let child = siblings.find((each) => each.constraint?.source === constraint?.source)
+  if (child === undefined) {
+    child = new Node()
+    child.constraint = constraint
+    const lastIsFree = siblings.length > 0 && siblings.at(-1)?.constraint === undefined
+    node.parameters = siblings.toSpliced(siblings.length - Number(lastIsFree), 0, child)
   }
-  return edge.node
+  return child
 }
 
 const passesOn = ({ handler }: Route): boolean => 'process' in handler
@@ -56,7 +59,8 @@ const passesOn = ({ handler }: Route): boolean => 'process' in handler
 export class Tree {
   readonly root = new Node()
   /** Paths with no parameter and no escape, which one lookup finds. */
-  readonly plain = new Map<string, Leaves>()
+  readonly plain = new Map<string, Node>()
+  readonly #names = new Map<string, readonly string[]>()
   readonly #slashMatters: boolean
 
   constructor(slashMatters: boolean) {
@@ -64,35 +68,40 @@ export class Tree {
   }
 
   add(route: Route): void {
-    const places = new Map<Leaf[], Leaf>()
-    for (const segments of variantsOf(route.pattern.segments)) {
-      const isWildcard = segments.at(-1)?.kind === 'wildcard'
-      const slash = isWildcard || segments.length === 0 ? undefined : route.pattern.slash
-      const leaf = { route, names: parameterNames(segments), slash }
-      for (const list of this.#listsFor(route, segments, isWildcard)) {
-        if (!places.has(list)) places.set(list, leaf)
-      }
+    const { segments, text } = route.pattern
+    const kind = route.isMount
+      ? 'mounts'
+      : segments.at(-1)?.kind === 'wildcard'
+        ? 'wildcards'
+        : 'leaves'
+    const places = new Map<Node, Leaf[]>()
+    for (const variant of variantsOf(segments)) {
+      const node = variant.reduce(childFor, this.root)
+      if (places.has(node)) continue
+      const slash = kind === 'wildcards' || variant.length === 0 ? undefined : route.pattern.slash
+      const names = this.#share(parameterNames(variant))
+      const leaves = route.methods.map((method) => ({ method, slash, names, route }))
+      for (const leaf of leaves) this.#refuseDuplicate(node[kind] ?? [], leaf)
+      places.set(node, leaves)
     }
-    for (const [list, leaf] of places) this.#refuseDuplicate(list, leaf)
-    for (const [list, leaf] of places) list.push(leaf)
+    for (const [node, leaves] of places) {
+      node[kind] = node[kind]?.concat(leaves) ?? leaves
+      if (kind === 'leaves' && !/[:%]/.test(text)) this.plain.set(text, node)
+    }
   }
 
-  #listsFor(route: Route, segments: readonly Segment[], isWildcard: boolean): Leaf[][] {
-    const node = segments.reduce(childFor, this.root)
-    if (route.isMount) return [(node.mounts ??= [])]
-    const leaves: Leaves = isWildcard ? (node.wildcards ??= new Map()) : (node.leaves ??= new Map())
-    const { text } = route.pattern
-    if (!/[:*%]/.test(text)) this.plain.set(text, leaves)
-    return route.methods.map((method) => {
-      const list = leaves.get(method) ?? []
-      leaves.set(method, list)
-      return list
-    })
+  /** One list for all the routes whose parameters have these names. */
+  #share(names: readonly string[]): readonly string[] {
+    const key = names.join('/')
+    if (!this.#names.has(key)) this.#names.set(key, names)
+    return this.#names.get(key)!
   }
 
-  #refuseDuplicate(list: readonly Leaf[], { route, slash }: Leaf): void {
+  #refuseDuplicate(list: readonly Leaf[], { route, method, slash }: Leaf): void {
     const rival = list.find((other) =>
-      route.isMount ? !passesOn(other.route) : !this.#slashMatters || other.slash === slash,
+      route.isMount
+        ? !passesOn(other.route)
+        : other.method === method && (!this.#slashMatters || other.slash === slash),
     )
     if (rival === undefined) return
     throw new Error(
