@@ -29,6 +29,7 @@ test.each([
 
 test('suggests the nearest name in any letter case, and no far one', () => {
   expect(suggestName('CRSF', ['session', 'csrf'])).toBe('did you mean "csrf"?')
+  expect(suggestName('lgo', ['session', 'log'])).toBe('did you mean "log"?')
   expect(suggestName('db', ['auth', 'id'])).toBe('known are auth, id')
   expect(suggestName('a', [])).toBe('there are none')
 })

@@ -64,17 +64,21 @@ function describeValue(value: unknown): string {
       : 'an object'
 }
 
+/** Counts two swapped letters as one edit, since that is the commonest slip. */
 function editDistance(from: string, to: string): number {
-  let row = Array.from({ length: to.length + 1 }, (_, index) => index)
+  const rows = [Array.from({ length: to.length + 1 }, (_, index) => index)]
   for (let down = 0; down < from.length; down++) {
-    const above = row
-    row = [down + 1]
+    const above = rows[down]!
+    const row = [down + 1]
     for (let across = 0; across < to.length; across++) {
       const replace = above[across]! + (from[down] === to[across] ? 0 : 1)
-      row.push(Math.min(replace, above[across + 1]! + 1, row[across]! + 1))
+      const isSwapped = from[down] === to[across - 1] && from[down - 1] === to[across]
+      const swap = isSwapped ? rows[down - 1]![across - 1]! + 1 : Infinity
+      row.push(Math.min(replace, swap, above[across + 1]! + 1, row[across]! + 1))
     }
+    rows.push(row)
   }
-  return row.at(-1)!
+  return rows.at(-1)!.at(-1)!
 }
 
 /** The end of a message about an unknown name: the nearest known one, or else up to 20 of them. */
