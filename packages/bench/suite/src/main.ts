@@ -16,6 +16,7 @@ const { values, positionals } = parseArgs({
     against: { type: 'string' },
     rounds: { type: 'string', default: '5' },
     seconds: { type: 'string', default: '2' },
+    connections: { type: 'string', default: '50' },
     chart: { type: 'string' },
   },
 })
@@ -25,11 +26,11 @@ function refuse(message: string): never {
   process.exit(2)
 }
 
-function count(flag: 'rounds' | 'seconds'): number {
+function count(flag: 'rounds' | 'seconds' | 'connections', max = 60): number {
   const value = Number(values[flag])
-  return Number.isInteger(value) && value >= 1 && value <= 60
+  return Number.isInteger(value) && value >= 1 && value <= max
     ? value
-    : refuse(`--${flag} takes 1 to 60`)
+    : refuse(`--${flag} takes 1 to ${max}`)
 }
 
 function reportMemory(): void {
@@ -53,7 +54,12 @@ const isWanted = ({ name }: { name: string }): boolean =>
 const chosen = named.map((workload) => ({ ...workload, rivals: workload.rivals.filter(isWanted) }))
 const folder = mkdtempSync(join(tmpdir(), 'tenon-bench-'))
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
-const method = { rounds: count('rounds'), seconds: count('seconds'), folder }
+const method = {
+  rounds: count('rounds'),
+  seconds: count('seconds'),
+  connections: count('connections', 1000),
+  folder,
+}
 
 const parts: Record<string, () => unknown> = {
   speed: () => reportDuels(chosen, method, values.chart),

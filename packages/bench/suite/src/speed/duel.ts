@@ -5,6 +5,7 @@ import type { Exchange, Workload } from './workloads.ts'
 export interface Method {
   readonly rounds: number
   readonly seconds: number
+  readonly connections: number
   readonly folder: string
 }
 
@@ -32,9 +33,11 @@ async function serverCosts(
     contenders.map((each) => startServer(each, name, exchange, method.folder)),
   )
   const costs = servers.map((): number[] => [])
-  await Promise.all(servers.map((server) => load(server, warmUpSeconds)))
+  await Promise.all(servers.map((server) => load(server, warmUpSeconds, method.connections)))
   for (let round = 0; round < method.rounds; round++) {
-    const loads = await Promise.all(servers.map((server) => load(server, method.seconds)))
+    const loads = await Promise.all(
+      servers.map((server) => load(server, method.seconds, method.connections)),
+    )
     loads.forEach(({ cpuNanoseconds }, index) => costs[index]!.push(cpuNanoseconds))
   }
   await Promise.all(servers.map(({ child }) => stop(child)))
@@ -76,7 +79,7 @@ export async function solo(
   name: string,
   exchange: Exchange,
   method: Method,
-  connections?: number,
+  connections = method.connections,
 ): Promise<Load & { memoryMb: number }> {
   const server = await startServer(contender, name, exchange, method.folder)
   await load(server, warmUpSeconds, connections)

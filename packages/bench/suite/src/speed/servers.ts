@@ -75,7 +75,7 @@ export async function startServer(
 export async function load(
   { child, url, script }: Server,
   seconds: number,
-  connections = 50,
+  connections: number,
 ): Promise<Load> {
   const before = cpuNanoseconds(child)
   const wrk = ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '-s', script, url]
