@@ -58,13 +58,15 @@ export function isHtmlFragment(value: unknown): value is HtmlFragment {
   return typeof value === 'object' && value !== null && markupKey in value
 }
 
-function render(value: unknown): string {
+function render(value: unknown, promises: PromiseLike<unknown>[]): string {
   if (value === null || value === undefined || value === false) return ''
   if (isHtmlFragment(value)) return value.toString()
   if (typeof value === 'object') {
-    if (Symbol.iterator in value) return Array.from(value as Iterable<unknown>, render).join('')
+    if (Symbol.iterator in value) {
+      return Array.from(value as Iterable<unknown>, (item) => render(item, promises)).join('')
+    }
     if ('then' in value && typeof value.then === 'function') {
-      throw new TypeError('A promise was put into an html template; await it first')
+      promises.push(value as PromiseLike<unknown>)
     }
   }
   // oxlint-disable-next-line typescript/no-base-to-string -- as a template literal would
@@ -72,9 +74,13 @@ function render(value: unknown): string {
 }
 
 export function fillTemplate(strings: TemplateStringsArray, values: unknown[]): HtmlFragment {
+  const promises: PromiseLike<unknown>[] = []
   let markup = ''
   for (let index = 0; index < strings.length; index++) {
-    markup += (strings[index] ?? strings.raw[index] ?? '') + render(values[index])
+    markup += (strings[index] ?? strings.raw[index] ?? '') + render(values[index], promises)
   }
-  return new Fragment(markup)
+  if (promises.length === 0) return new Fragment(markup)
+  // Nobody else holds them, and one that rejected unhandled would end the process.
+  for (const promise of promises) promise.then(undefined, () => {})
+  throw new TypeError('A promise was put into an html template; await it first')
 }
