@@ -63,18 +63,17 @@ function compile(source: string): RegExp {
 
 /** The spelling of a parameter in other routers, as ours. */
 function respell(text: string): string | undefined {
-  const [, dots, inner] = /^[{[<]+(\.\.\.|\*+)?(.*?)[}\]>]+$/.exec(text) ?? []
-  if (inner === undefined) return undefined
+  const [, opening, inner] = /^[^{[<]*([{[<]+(?:\.\.\.|\*+)?)([^{[<>\]}]*)/.exec(text) ?? []
+  if (opening === undefined || inner === undefined) return undefined
   const parts = inner.split(':')
-  const bare = (text.startsWith('<') ? parts.at(-1) : parts[0]) || parts.at(-1) || 'name'
-  return `${dots ? '*' : ':'}${bare}`
+  const bare = (opening.startsWith('<') ? parts.at(-1) : parts[0]) || parts.at(-1) || 'name'
+  return `${/[.*]/.test(opening) ? '*' : ':'}${bare}`
 }
 
 function parseLiteral(text: string): Segment {
   if (text === '') throw new Error('it has an empty segment; remove one slash')
   if (/[{}[\]<>]/.test(text)) {
-    const found = /[{[<].*[}\]>]/.exec(text)?.[0] ?? ''
-    throw new Error(`write ${respell(found) ?? ':name'} in place of ${text}, as a whole segment`)
+    throw new Error(`write ${respell(text) ?? ':name'} in place of ${text}, as a whole segment`)
   }
   if (/:[\p{L}_$]|\*/u.test(text)) {
     throw new Error(`a parameter must be a whole segment; for a literal : or *, write %3A or %2A`)
