@@ -41,6 +41,7 @@ export {
   eventStream,
   type EventStreamOptions,
   type ServerSentEvent,
+  type ServerSentEvents,
 } from './response/event-stream.ts'
 export { toHeadResponse } from './response/head-response.ts'
 export { redirect } from './response/redirect.ts'

@@ -50,7 +50,7 @@ function checkMethods(given: string | readonly string[]): string[] {
 export class RouteGroup<Prefix extends string = ''> {
   readonly #scope: Scope
 
-  /** @hidden */
+  /** @internal */
   constructor(scope: Scope) {
     this.#scope = scope
   }

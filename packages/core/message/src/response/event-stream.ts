@@ -22,7 +22,8 @@ export interface EventStreamOptions extends ResponseOptions {
   readonly keepAliveMs?: number | undefined
 }
 
-type Events =
+/** What an event stream is made from. A string is an event with only that data. */
+export type ServerSentEvents =
   | AsyncIterable<ServerSentEvent | string>
   | Iterable<ServerSentEvent | string>
   | ReadableStream<ServerSentEvent | string>
@@ -108,7 +109,7 @@ async function* formatEvents(
  * ```
  */
 export function eventStream(
-  events: Events | ((signal: AbortSignal) => Events),
+  events: ServerSentEvents | ((signal: AbortSignal) => ServerSentEvents),
   options: EventStreamOptions = {},
 ): ResponseInterface {
   const { keepAliveMs = 15_000 } = options
