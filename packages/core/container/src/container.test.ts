@@ -33,6 +33,15 @@ describe('making', () => {
     expect(container.has(Database)).toBe(false)
   })
 
+  test('an option that is undefined leaves the static in force', () => {
+    class Cart extends Database {
+      static lifetime = 'request'
+    }
+    const container = shop().class(Cart, { inject: undefined, lifetime: undefined })
+    expect(container.lifetimeOf(Cart)).toBe('request')
+    expect(container.createScope().get(Cart).url).toBe('real')
+  })
+
   test.each([undefined, null, 0, false, ''])('%j is a service like any other', (value) => {
     const make = vi.fn(() => value)
     const container = createContainer().factory(a, make)
@@ -171,6 +180,13 @@ describe('mistakes fail before anything is made', () => {
     ],
     ['another token has that name', (it) => it.class(Database).value(createToken('url'), '')],
     ['There is no service a; register', (it) => it.extend(a, () => {})],
+    ['There is no service a to override; register', (it) => it.override(a, 1)],
+    ['There is no service a to override; register', (it) => it.createChild().override(a, 1)],
+    [
+      'There is no service Database to override',
+      (it) => it.value(url, '').class(a, Database).override(Database, new Database('fake')),
+    ],
+    ['url to override; another token', (it) => it.value(url, '').override(createToken('url'), '')],
     [
       'cycle: a -> b -> c -> b;',
       (it) =>
@@ -211,6 +227,8 @@ describe('mistakes fail before anything is made', () => {
   })
 
   test.each([
+    ['requestToken cannot be changed', (it) => it.override(requestToken, {})],
+    ['requestToken cannot be changed', (it) => it.extend(requestToken, () => {})],
     ['a is registered twice', (it) => it.value(a, 1).value(a, 2)],
     ['comes from createToken(); got string', (it) => it.value('a', 1)],
     ['comes from createToken(); got undefined', (it) => it.class(undefined)],

@@ -54,25 +54,29 @@ export class Container extends Resolver {
   }
 
   /** Registers a class as its own token. Its static `inject` and `lifetime` are the defaults. */
-  class<T, const List extends readonly Dependency[] = []>(
-    service: InjectableClass<T, List>,
-    options?: ServiceOptions<NoInfer<T>, List>,
-  ): this
+  class<
+    T,
+    const Own extends readonly Dependency[] = [],
+    const List extends readonly Dependency[] = Own,
+  >(service: InjectableClass<T, List, Own>, options?: ServiceOptions<NoInfer<T>, List>): this
   /** Registers a class under another token, such as an abstract class. */
-  class<T, Service extends T, const List extends readonly Dependency[] = []>(
+  class<
+    T,
+    Service extends T,
+    const Own extends readonly Dependency[] = [],
+    const List extends readonly Dependency[] = Own,
+  >(
     token: Token<T>,
-    service: InjectableClass<Service, List>,
+    service: InjectableClass<Service, List, Own>,
     options?: ServiceOptions<NoInfer<Service>, List>,
   ): this
   class(token: Token<unknown>, second?: unknown, third?: unknown): this {
     const [service, options] = typeof second === 'function' ? [second, third] : [token, second]
     const Service = service as (new (...dependencies: unknown[]) => unknown) & AnyOptions
     checkToken(token)
-    const statics = { inject: Service.inject, lifetime: Service.lifetime }
-    const checked = toRegistration('class', token, service as Make, {
-      ...statics,
-      ...(options as object),
-    })
+    const given = (options ?? {}) as AnyOptions
+    const { inject = Service.inject, lifetime = Service.lifetime } = given
+    const checked = toRegistration('class', token, service as Make, { ...given, inject, lifetime })
     this.#registry.add(token, { ...checked, make: (...needs) => new Service(...needs) })
     return this
   }
@@ -112,7 +116,7 @@ export class Container extends Resolver {
 
   /**
    * Puts a value in place of a service and its extensions, whether that is registered before or after
-   * this call. It keeps the service's tags.
+   * this call. It keeps the service's tags. `check` throws if there is no such service.
    */
   override<T>(token: Token<T>, value: NoInfer<T>): this {
     this.#registry.override(

@@ -7,7 +7,6 @@ export type {
   ValueOptions,
 } from './registration.ts'
 export {
-  containerKey,
   getService,
   isServiceClass,
   provideClass,

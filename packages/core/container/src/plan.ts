@@ -86,7 +86,8 @@ export class Planner {
     const fix = hasNamesake
       ? 'another token has that name, so import the one that was registered'
       : 'register it with value(), class() or factory()'
+    const purpose = this.#registry.isOverridden(token) ? ' to override' : ''
     const way = path.length > 1 ? `: ${describePath(path)}` : ''
-    throw new Error(`There is no service ${name}${way}; ${fix}`)
+    throw new Error(`There is no service ${name}${purpose}${way}; ${fix}`)
   }
 }

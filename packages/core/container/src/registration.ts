@@ -26,12 +26,15 @@ export interface ServiceOptions<T, List extends readonly Dependency[]> extends V
   readonly init?: ((service: T) => unknown) | undefined
 }
 
-/** A class whose constructor takes what `List` gives. Its statics stand in for the options. */
-export interface InjectableClass<T, List extends readonly Dependency[]> {
+/**
+ * A class whose constructor takes what `List` gives. `Own` is its static `inject`, which counts
+ * unless the options have one.
+ */
+export interface InjectableClass<T, List extends readonly Dependency[], Own = List> {
   /** Makes the service. */
   new (...dependencies: NoInfer<Injected<List>>): T
   /** What the constructor gets. Write it `as const`, so that the types are checked in order. */
-  readonly inject?: List
+  readonly inject?: Own
 }
 
 /** Any class that a container can make: it may have a static `inject` and a static `lifetime`. */

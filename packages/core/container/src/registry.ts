@@ -35,18 +35,25 @@ export class Registry {
   }
 
   override(token: Token<unknown>, registration: Registration): void {
-    this.#checkUnused(token)
+    this.#checkChangeable(token)
     this.#overrides.set(token, registration)
   }
 
   extend(token: Token<unknown>, extension: Recipe): void {
-    this.#checkUnused(token)
+    this.#checkChangeable(token)
     this.#extensions.set(token, [...(this.#extensions.get(token) ?? []), extension])
   }
 
+  /** An override counts only where there is a service for it to replace. */
   find(token: Token<unknown>): Found<Registration> | undefined {
-    const entry = this.#overrides.get(token) ?? this.#services.get(token)
-    return entry === undefined ? this.#parent?.find(token) : { entry, registry: this }
+    const own = this.#services.get(token)
+    const found = own === undefined ? this.#parent?.find(token) : { entry: own, registry: this }
+    const override = found && this.#overrides.get(token)
+    return override === undefined ? found : { entry: override, registry: this }
+  }
+
+  isOverridden(token: Token<unknown>): boolean {
+    return this.#overrides.has(token) || this.#parent?.isOverridden(token) === true
   }
 
   /** The outermost ancestor's first. An override is final: only descendants extend it. */
@@ -74,6 +81,13 @@ export class Registry {
     if (!this.#services.has(token) && !this.#overrides.has(token)) {
       this.#parent?.markInUse(dependency)
     }
+  }
+
+  #checkChangeable(token: Token<unknown>): void {
+    if (token === requestToken) {
+      throw new Error('requestToken cannot be changed; pass another request to createScope()')
+    }
+    this.#checkUnused(token)
   }
 
   #checkUnused(dependency: Dependency): void {

@@ -14,7 +14,7 @@ type AnyContainer = ContainerInterface &
   >
 
 /** The container of this request, set by {@link requestScope}. */
-export const containerKey: AttributeKey<ContainerInterface> = Symbol.for('tenon.container')
+const containerKey: AttributeKey<ContainerInterface> = Symbol.for('tenon.container')
 
 /**
  * A middleware that lets everything further in use {@link getService}. It takes any container; one

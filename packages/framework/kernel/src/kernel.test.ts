@@ -70,6 +70,16 @@ describe('modules', () => {
     expect(app.handle(createRequest('/posts/1'))).toHaveProperty('body', 'fake 1 ab')
   })
 
+  test('a class that a module only lists can be overridden, and an unknown one cannot', async () => {
+    class Answer {
+      process = () => text('real')
+    }
+    const services = (container) => container.override(Answer, { process: () => text('fake') })
+    const app = await createKernel({ modules: [{ name: 'a', middleware: [Answer] }], services })
+    expect(await read(app, '/')).toBe('fake')
+    await expect(createKernel({ services })).rejects.toThrow('no service Answer to override')
+  })
+
   test('the container makes global middleware, and handlers reach services and the configuration', async () => {
     class Stamp {
       static inject = [word]
