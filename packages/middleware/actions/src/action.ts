@@ -33,6 +33,9 @@ export interface ReadyAction {
   readonly run: ActionFunction
 }
 
+/** Also bounds `normalize`, whose time grows with the square of a run of combining marks. */
+export const maxNameLength = 200
+
 function methodNames(prototype: object | null): string[] {
   if (prototype === null || prototype === Object.prototype) return []
   const own = Object.getOwnPropertyNames(prototype).filter((name) => name !== 'constructor')
@@ -66,6 +69,11 @@ export function readyAction(
   container: ContainerInterface,
 ): ReadyAction {
   const owner = `The action "${name}"`
+  if (name === '' || name.length > maxNameLength) {
+    throw new TypeError(
+      `${owner} could never run; give it a name of 1 to ${maxNameLength} characters`,
+    )
+  }
   const isDefinition = typeof action === 'object' && !Array.isArray(action)
   const definition = (isDefinition ? action : { run: action }) as ActionDefinition
   checkOptions(owner, definition, {

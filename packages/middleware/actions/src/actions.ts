@@ -5,7 +5,7 @@ import type { HandlerInterface } from '@tenon/handler-interface'
 import { isResponse, type Respondable, toResponse, withTemplateHelpers } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
-import { type Action, type ReadyAction, readyAction } from './action.ts'
+import { type Action, maxNameLength, type ReadyAction, readyAction } from './action.ts'
 import { hasForm, readField } from './form-field.ts'
 import { goOn, withoutRepeat } from './go-on.ts'
 import { outcomeKey } from './result.ts'
@@ -74,7 +74,7 @@ export function actions(
     request: RequestInterface,
     next: HandlerInterface,
   ): Awaitable<ResponseInterface> {
-    const action = known.get(name.normalize())
+    const action = name.length > maxNameLength ? undefined : known.get(name.normalize())
     const isAllowed = action?.methods.includes(request.method)
     // A CORS preflight carries the query of the request that it announces.
     if (!isAllowed && request.method === 'OPTIONS') return next.handle(request)
