@@ -17,6 +17,7 @@ export interface ViewEngine {
    *
    * The caller may call it for many requests at once, and twice for one page. The implementer escapes
    * what a template prints unless the template says otherwise, and may wrap what a function throws.
+   * It awaits or refuses a promise that a function returns.
    */
   render(template: string, data: TemplateData): Awaitable<string>
 

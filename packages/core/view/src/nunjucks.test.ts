@@ -11,13 +11,13 @@ import { createView } from './index.ts'
 import { nunjucksEngine, type NunjucksOptions } from './nunjucks.ts'
 
 function site(
-  templates: Record<string, string>,
+  templates: Record<string, string | Uint8Array>,
   data: object = {},
   options: Partial<NunjucksOptions> = {},
 ) {
   const folder = mkdtempSync(join(tmpdir(), 'view-test-'))
   onTestFinished(() => rmSync(folder, { recursive: true }))
-  const write = (name: string, source: string) => {
+  const write = (name: string, source: string | Uint8Array) => {
     const path = join(folder, 'views', name)
     mkdirSync(dirname(path), { recursive: true })
     writeFileSync(path, source)
@@ -30,9 +30,10 @@ function site(
   const load = vi.fn(async () => () => html`<input value="${'a"b'}">`)
   app.use((request, next) => next.handle(withTemplateHelpers(request, { field: lazyHelper(load) })))
   app.get('/', (request) => view.render(request, 'page', data))
+  app.get('/named', (request) => view.render(request, request.query.get('name')!))
   app.get('/notes/:id', () => '', { name: 'note' })
   const get = () => createTestClient(app).get('/')
-  return { get, page: async () => (await get()).text(), load, write }
+  return { app, get, page: async () => (await get()).text(), load, write }
 }
 
 test('layouts and includes render, with text escaped and no byte order mark', async () => {
@@ -47,6 +48,31 @@ test('layouts and includes render, with text escaped and no byte order mark', as
   expect(await page()).toBe('<p>&lt;b a=&quot;1&quot;&gt;&amp;, 終</p>')
   expect(load).not.toHaveBeenCalled()
 })
+
+test('a template in UTF-16 reads the same, and one in a code page is an error', async () => {
+  expect(await site({ page: Buffer.from('\uFEFFcafé', 'utf16le') }).page()).toBe('café')
+  const response = await site({ page: Buffer.from('café', 'latin1') }).get()
+  expect(response.status).toBe(500)
+  expect(await response.text()).toContain('page is not UTF-8; save it as UTF-8')
+})
+
+test('the spellings of a name share one compiled template', async () => {
+  const { app, write } = site({ 'a/b': 'first' })
+  const read = async (name) => (await createTestClient(app).get(`/named?name=${name}`)).text()
+  await read('a/b')
+  write('a/b', 'second')
+  expect([await read('a//b'), await read('./a/./b')]).toEqual(['first', 'first'])
+})
+
+test.each(['{{ load() }}', '{{ 1 | load }}'])(
+  'a promise from %s is an error, and its rejection is not left unhandled',
+  async (page) => {
+    const load = () => Promise.reject(new Error('late'))
+    const response = await site({ page }, { load }, { filters: { load } }).get()
+    expect(response.status).toBe(500)
+    expect(await response.text()).toContain('load() gave a promise; await it first')
+  },
+)
 
 test('url builds paths by name', async () => {
   const { page } = site({

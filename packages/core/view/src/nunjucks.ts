@@ -1,9 +1,10 @@
-import { statSync } from 'node:fs'
-import { resolve, sep } from 'node:path'
+import { existsSync, readFileSync, statSync } from 'node:fs'
+import { posix, resolve, sep } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { checkOptions } from '@tenon/errors'
-import { isHtmlFragment } from '@tenon/message'
+import { decodeText, isHtmlFragment } from '@tenon/message'
 import nunjucks from 'nunjucks'
+import { dropPromise } from './drop-promise.ts'
 import type { ViewEngine } from './engine.ts'
 
 /** Options of {@link nunjucksEngine}. */
@@ -28,15 +29,23 @@ function folderOf(root: string | URL | undefined): string {
   throw new Error(`nunjucksEngine: there is no folder "${folder}"; correct "root"`)
 }
 
+function readTemplate(path: string): string {
+  const bytes = readFileSync(path)
+  try {
+    return decodeText(bytes)
+  } catch {
+    // Without its cause, which is a 400: the fault is not the client's.
+    throw new Error(`${path} is not UTF-8; save it as UTF-8`)
+  }
+}
+
+/** By itself, nunjucks takes views-old/ to be inside views/, and reads any bytes as UTF-8. */
 function createLoader(folder: string, noCache: boolean): nunjucks.FileSystemLoader {
-  const loader = new nunjucks.FileSystemLoader(folder, { noCache })
-  const read = loader.getSource.bind(loader) as (name: string) => nunjucks.LoaderSource | null
-  return Object.assign(loader, {
+  return Object.assign(new nunjucks.FileSystemLoader(folder, { noCache }), {
     getSource(name: string) {
-      // By itself, nunjucks takes views-old/ to be inside views/.
-      const source = resolve(folder, name).startsWith(folder + sep) ? read(name) : null
-      // The byte order mark of an included file would land in the middle of the page.
-      return source && { ...source, src: source.src.replace(/^\uFEFF/, '') }
+      const path = resolve(folder, name)
+      if (!path.startsWith(folder + sep) || !existsSync(path)) return null
+      return { src: readTemplate(path), path, noCache }
     },
   })
 }
@@ -48,8 +57,23 @@ function withoutMarker(parameter: unknown): unknown {
   return named
 }
 
-const withPlainKeywords: ProxyHandler<(...parameters: unknown[]) => unknown> = {
-  apply: (helper, self, parameters) => Reflect.apply(helper, self, parameters.map(withoutMarker)),
+/** Nunjucks waits for nothing, and would print "[object Promise]". */
+function forTemplates<Helper extends object>(name: string, helper: Helper): Helper {
+  return new Proxy(helper, {
+    apply(target, self, parameters) {
+      const result: unknown = Reflect.apply(
+        target as () => unknown,
+        self,
+        parameters.map(withoutMarker),
+      )
+      if (dropPromise(result)) {
+        throw new TypeError(
+          `${name}() gave a promise; await it first, and put the result in the data`,
+        )
+      }
+      return isHtmlFragment(result) ? markSafe(result.toString()) : result
+    },
+  })
 }
 
 /**
@@ -80,10 +104,7 @@ export function nunjucksEngine(options: NunjucksOptions): ViewEngine {
         `nunjucksEngine: the filter "${name}" must be a function; got ${typeof filter}`,
       )
     }
-    environment.addFilter(name, (...parameters: unknown[]) => {
-      const result = filter(...(parameters.map(withoutMarker) as never[]))
-      return isHtmlFragment(result) ? markSafe(result.toString()) : result
-    })
+    environment.addFilter(name, forTemplates(name, filter as (...parameters: unknown[]) => unknown))
   }
 
   return {
@@ -91,11 +112,13 @@ export function nunjucksEngine(options: NunjucksOptions): ViewEngine {
     render(template, data) {
       const context = Object.entries(data).map(([name, value]) => [
         name,
-        typeof value === 'function' ? new Proxy(value, withPlainKeywords) : value,
+        typeof value === 'function' ? forTemplates(name, value) : value,
       ])
+      // Nunjucks keeps a compiled copy for each spelling of a name, and a name may come from a URL.
+      const file = posix.normalize(template)
       // Without a callback, an error in an included template is thrown later, where nothing catches it.
       return new Promise((resolveOutput, reject) => {
-        environment.render(template, Object.fromEntries(context), (error, output) =>
+        environment.render(file, Object.fromEntries(context), (error, output) =>
           error ? reject(error) : resolveOutput(output ?? ''),
         )
       })

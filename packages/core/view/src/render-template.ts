@@ -1,5 +1,6 @@
 import { findHttpError } from '@tenon/errors'
 import { isHtmlFragment, isPromise } from '@tenon/message'
+import { dropPromise } from './drop-promise.ts'
 import type { TemplateData, ViewEngine } from './engine.ts'
 
 type Helper = (...parameters: unknown[]) => unknown
@@ -19,24 +20,31 @@ export async function renderTemplate(
 ): Promise<string> {
   // Engines wrap what a helper throws, and most of them lose its class and its status.
   let refusal: unknown
+  const note = (error: unknown): void => {
+    if (findHttpError(error) !== undefined) refusal ??= error
+  }
   const watched: ProxyHandler<Helper> = {
     apply(helper, self, parameters) {
       try {
-        return forEngine(engine, Reflect.apply(helper, self, parameters))
+        const result = Reflect.apply(helper, self, parameters)
+        // Not every engine waits for it, and a rejection that nobody hears ends the process.
+        if (isPromise(result)) result.then(undefined, note)
+        return forEngine(engine, result)
       } catch (error) {
-        if (findHttpError(error) !== undefined) refusal ??= error
+        note(error)
         throw error
       }
     },
   }
-  const prepared = Object.entries(data).map(([name, value]) => {
-    if (isPromise(value))
-      throw new TypeError(`"${name}" in the data of ${template} is a promise; await it first`)
-    return [
-      name,
-      typeof value === 'function' ? new Proxy(value as Helper, watched) : forEngine(engine, value),
-    ]
-  })
+  const entries = Object.entries(data)
+  const [promised] = entries.filter(([, value]) => dropPromise(value))
+  if (promised !== undefined) {
+    throw new TypeError(`"${promised[0]}" in the data of ${template} is a promise; await it first`)
+  }
+  const prepared = entries.map(([name, value]) => [
+    name,
+    typeof value === 'function' ? new Proxy(value as Helper, watched) : forEngine(engine, value),
+  ])
 
   let output: unknown
   try {

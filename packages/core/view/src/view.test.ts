@@ -1,5 +1,7 @@
+import { posix, win32 } from 'node:path'
 import { NotFoundError } from '@tenon/errors'
 import { createRequest, html, withTemplateHelpers } from '@tenon/message'
+import fc from 'fast-check'
 import { expect, test, vi } from 'vitest'
 import { createView, type ViewEngine } from './index.ts'
 
@@ -72,4 +74,36 @@ test('a mistake says how to mend it', async () => {
   )
   await expect(view.render(request, 't', Promise.resolve({}))).rejects.toThrow('await it first')
   await expect(viewOf(() => {}).render(request, 't')).rejects.toThrow('must give a string')
+})
+
+test('promises that nobody waits for do not reject unhandled', async () => {
+  const fail = () => Promise.reject(new Error('late'))
+  const view = viewOf((_, { load }) => String(load?.()))
+  const render = (data: object) => view.renderToString(createRequest(), 't', data)
+  await expect(render(fail())).rejects.toThrow('The data of t is a promise')
+  await expect(render({ a: fail(), b: fail() })).rejects.toThrow('"a" in the data of t')
+  await render({ load: fail })
+  // Vitest fails the run for a rejection that is still unhandled by now.
+  await new Promise((resolve) => setImmediate(resolve))
+})
+
+test("an async helper's HTTP error keeps its status in an engine that waits for it", async () => {
+  const view = viewOf((_, { load }) => load().catch(() => Promise.reject(new Error('wrapped'))))
+  const load = () => Promise.reject(new NotFoundError())
+  await expect(view.render(createRequest(), 't', { load })).rejects.toThrow(NotFoundError)
+})
+
+test("no name that reaches the engine leaves the templates' folder", async () => {
+  const view = viewOf((template) => template)
+  const names = fc.string({ unit: fc.constantFrom('..', '.', '/', '\\', 'a', 'C:', '\0') })
+  await fc.assert(
+    fc.asyncProperty(names, async (name) => {
+      const result = await view.renderToString(createRequest(), name).catch(({ status }) => status)
+      const isInside = ({ resolve, sep }, root) =>
+        (resolve(root, name) + sep).startsWith(root + sep)
+      expect(result === 404 || (isInside(posix, '/views') && isInside(win32, 'D:\\views'))).toBe(
+        true,
+      )
+    }),
+  )
 })

@@ -1,11 +1,12 @@
 import { checkOptions, HttpError } from '@tenon/errors'
-import { html, isPromise, renderWithHelpers } from '@tenon/message'
+import { html, renderWithHelpers } from '@tenon/message'
 import type {
   ParametersInput,
   RequestInterface,
   ResponseInterface,
   ResponseOptions,
 } from '@tenon/message-interface'
+import { dropPromise } from './drop-promise.ts'
 import type { TemplateData, ViewEngine } from './engine.ts'
 import { renderTemplate } from './render-template.ts'
 
@@ -88,7 +89,8 @@ export function createView(options: ViewOptions): View {
         { expose: false },
       )
     }
-    if (isPromise(data)) throw new TypeError(`The data of ${template} is a promise; await it first`)
+    if (dropPromise(data))
+      throw new TypeError(`The data of ${template} is a promise; await it first`)
     return renderWithHelpers(request, (helpers) =>
       renderTemplate(engine, template, { url, abort, ...globals, ...helpers, ...data }),
     )
