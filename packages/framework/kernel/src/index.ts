@@ -7,7 +7,6 @@ export {
   type Environment,
   type Settings,
   type SettingValue,
-  type Some,
 } from './config/types.ts'
 export { createKernel, type KernelOptions } from './kernel.ts'
 export {
@@ -18,5 +17,4 @@ export {
   type PlacedMiddleware,
   type RouteMiddleware,
   type SettingsOf,
-  type Widened,
 } from './module.ts'

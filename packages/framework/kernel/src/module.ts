@@ -34,13 +34,12 @@ export interface RouteMiddleware extends PlacedMiddleware {
 /** An action whose guards may be gates, and classes for the container to make. */
 export interface GuardedAction extends Omit<ActionDefinition, 'middleware'>, Guards {}
 
-/** The type of the settings that have these defaults. */
+/** The type of the settings that have these defaults: `boolean` for `false`, and so on. */
 export type SettingsOf<Defaults> = {
   readonly [Key in keyof Defaults]: Widened<Defaults[Key]>
 }
 
-/** The type that a default stands for: `boolean` for `false`. */
-export type Widened<Value> = Value extends boolean
+type Widened<Value> = Value extends boolean
   ? boolean
   : Value extends number
     ? number

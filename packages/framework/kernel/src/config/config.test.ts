@@ -83,6 +83,32 @@ test.each([
   await expect(resolved(config, env)).rejects.toThrow(message)
 })
 
+test('a variable that two settings share sets neither', async () => {
+  const modules = [
+    { name: 'blog', settings: { feedSize: 1 } },
+    { name: 'blog-feed', settings: { size: 1 } },
+  ]
+  await expect(
+    createKernel({ modules, env: { TENON_MODULES_BLOG_FEED_SIZE: '2' } }),
+  ).rejects.toThrow('could mean "modules.blog.feedSize" and "modules.blog-feed.size"')
+})
+
+test('any variable is taken, or refused by its name', async () => {
+  const keys = ['TITLE', 'PAGE_SIZE', 'IS_OPEN', 'TAGS'].map((key) => `MODULES_ACME_SHOP_${key}`)
+  const names = fc.oneof(fc.constantFrom('BODY_LIMIT', 'CSRF_ENABLED', ...keys), fc.string())
+  const values = fc.oneof(
+    fc.string({ unit: fc.constantFrom(...'[]",1e.- aon') }),
+    fc.json(),
+    fc.jsonValue(),
+  )
+  await fc.assert(
+    fc.asyncProperty(names, values, async (name, value) => {
+      const result = await resolved({}, { [`TENON_${name}`]: value }).then(() => 'taken', String)
+      expect(result).toMatch(/^taken$|^TypeError: The variable TENON_/)
+    }),
+  )
+})
+
 describe('files', async () => {
   const folder = await mkdtemp(join(tmpdir(), 'config-'))
   afterAll(() => rm(folder, { recursive: true }))
@@ -144,6 +170,39 @@ describe('files', async () => {
     },
   )
 
+  test('any text is read, or refused by the name of its file', async () => {
+    const pieces = [
+      ...'[]{},"\'\\#|>!? \t\n\r\0',
+      'csrf',
+      ': ',
+      '- ',
+      '&a ',
+      '*a',
+      '<<',
+      '---',
+      '1',
+    ]
+    const texts = fc.string({ unit: fc.constantFrom(...pieces), size: 'medium' })
+    await fc.assert(
+      fc.asyncProperty(fc.constantFrom('any.json', 'any.yaml'), texts, async (name, text) => {
+        const result = await fromFile(name, text).then(() => name, String)
+        expect(result).toContain(name)
+      }),
+    )
+  })
+
+  test.each([
+    ['has more than 262144 bytes', 262_144, (n) => '#'.repeat(n)],
+    ['More than 64 levels', 64, (n) => `a: ${'['.repeat(n - 1)}${']'.repeat(n - 1)}`],
+    ['More than 64 levels', 64, (n) => `a:\n${'- '.repeat(n - 1)}b`],
+    ['more than 100 aliases', 100, (n) => `a: &a 1\nb: [${'*a, '.repeat(n)}]`],
+  ])('one past its limit, a file gets "%s"', async (message, limit, textOf) => {
+    const path = join(folder, 'limit.yaml')
+    const read = (n) => writeFile(path, textOf(n)).then(() => readConfig(path))
+    await read(limit)
+    for (const n of [limit + 1, limit * 100]) await expect(read(n)).rejects.toThrow(message)
+  })
+
   test('an empty file, and a missing one that is optional, change nothing', async () => {
     expect(await fromFile('empty.json', '')).toEqual(await resolved())
     expect(await readConfig(join(folder, 'absent.yaml'), { optional: true })).toEqual({})
@@ -153,11 +212,14 @@ describe('files', async () => {
   test.each([
     ['c.yaml', 'csfr: no', 'c.yaml: there is no key "csfr"; did you mean "csrf"?'],
     ['c.yaml', 'csrf:\n\tenabled: no', 'c.yaml, line 2, column 1: Tabs are not allowed'],
-    ['c.yaml', 'csrf: no\ncsrf: yes', 'line 2, column 1: Map keys must be unique'],
+    ['c.yaml', 'csrf: no\ncsrf: yes', 'line 2, column 1: The key "csrf" is repeated'],
+    ['c.json', '{"csrf": {"exempt": [], "exempt": []}}', 'column 25: The key "exempt" is repeated'],
+    ['c.json', '{\n "bodyLimit": NaN\n}', 'line 2, column 15: This is no JSON value'],
+    ['c.json', '{ “csrf”: false }', 'straight double quotes'],
     ['c.yaml', 'csrf: no\n---\nactions: no', 'A second document begins'],
     ['c.yaml', 'csrf: *absent', 'c.yaml: Unresolved alias'],
     ['c.yaml', '- csrf', 'must hold keys with values'],
-    ['c.yaml', Buffer.from('# café\n', 'latin1'), 'save it as UTF-8'],
+    ['c.yaml', Buffer.from('#\r\n# café\r\n', 'latin1'), 'line 2, is neither UTF-8 nor UTF-16'],
     ['c.json', '{\n  "csrf": false\n  "actions": false\n}', 'c.json, line '],
     ['c.json', '// Ours\n{ "csrf": false }', 'line 1, column 1: JSON has no comments'],
     ['c.json', '```json\n{ "csrf": false }\n```', 'a Markdown fence'],

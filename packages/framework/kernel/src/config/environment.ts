@@ -32,6 +32,7 @@ function checkUnknown(variable: string, name: string, known: readonly string[]):
 export function applyEnvironment(schema: Section, env: Environment): void {
   const settings = [...settingsOf(schema)].map(([path, setting]) => ({
     name: variableOf(path),
+    key: path.join('.'),
     setting,
   }))
   for (const [variable, given] of Object.entries(env)) {
@@ -47,6 +48,10 @@ export function applyEnvironment(schema: Section, env: Environment): void {
     const value = typeof given === 'string' ? given.trim() : given
     // An empty variable is what a template leaves of one that was not set.
     if (value === '' || value === undefined) continue
-    for (const { setting } of matches) setting.set(value, `The variable ${variable}`)
+    if (matches.length > 1) {
+      const keys = matches.map(({ key }) => `"${key}"`).join(' and ')
+      throw new TypeError(`The variable ${variable} could mean ${keys}; set the key in "config"`)
+    }
+    matches[0]?.setting.set(value, `The variable ${variable}`)
   }
 }

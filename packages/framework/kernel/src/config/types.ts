@@ -44,7 +44,7 @@ export interface Config {
 }
 
 /** Some of the members of `T`. One that is `undefined` counts as not given. */
-export type Some<T> = { readonly [Key in keyof T]?: T[Key] | undefined }
+type Some<T> = { readonly [Key in keyof T]?: T[Key] | undefined }
 
 /** Configuration as a user writes it: any part of a {@link Config}. */
 export interface ConfigInput extends Some<Omit<Config, 'csrf' | 'actions' | 'modules'>> {

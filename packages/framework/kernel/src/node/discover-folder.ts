@@ -10,7 +10,7 @@ import { importFile, toPath } from './files.ts'
 import { listScripts } from './list-scripts.ts'
 
 /** Options of {@link discoverFolder}. */
-export interface FolderOptions {
+export interface DiscoverFolderOptions {
   /** The module's name. By default the folder's. */
   readonly name?: string | undefined
 }
@@ -35,7 +35,7 @@ function isMiddleware(value: unknown, isInMiddlewareFolder: boolean): value is M
  */
 export async function discoverFolder(
   folder: string | URL,
-  options: FolderOptions = {},
+  options: DiscoverFolderOptions = {},
 ): Promise<Module> {
   checkOptions('discoverFolder', options, { name: 'string' })
   const root = toPath(folder)

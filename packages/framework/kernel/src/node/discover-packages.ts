@@ -5,7 +5,7 @@ import { messageOf, type Module } from '../module.ts'
 import { importFile, readText, toPath } from './files.ts'
 
 /** Options of {@link discoverPackages}. */
-export interface PackagesOptions {
+export interface DiscoverPackagesOptions {
   /** Dependencies whose modules stay unloaded. */
   readonly exclude?: readonly string[] | undefined
 }
@@ -66,7 +66,7 @@ async function modulesOf(name: string, { folder, tenon }: Manifest): Promise<Mod
  */
 export async function discoverPackages(
   from: string | URL = '.',
-  options: PackagesOptions = {},
+  options: DiscoverPackagesOptions = {},
 ): Promise<Module[]> {
   checkOptions('discoverPackages', options, { exclude: 'array' })
   const start = toPath(from)

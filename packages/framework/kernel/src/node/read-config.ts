@@ -1,9 +1,9 @@
 import { extname } from 'node:path'
 import { checkOptions } from '@tenon/errors'
-import { LineCounter, parseDocument, type YAMLError } from 'yaml'
 import { type ConfigInput, sourceKey } from '../config/types.ts'
 import { messageOf } from '../module.ts'
 import { readText, toPath } from './files.ts'
+import { type ConfigFormat, parseConfig, TextFault } from './parse-config.ts'
 
 /** Options of {@link readConfig}. */
 export interface ReadConfigOptions {
@@ -11,21 +11,17 @@ export interface ReadConfigOptions {
   readonly optional?: boolean | undefined
 }
 
-// Every YAML value stays text until its setting says what it is, so that 1.10 and 007 survive.
-// JSON is YAML too, and that parser tells where a fault is and refuses a repeated key.
-const yaml = { schema: 'failsafe', customTags: ['null' as const], merge: true }
-const formats = new Map<string, Parameters<typeof parseDocument>[1]>([
-  ['.json', { schema: 'json' }],
-  ['.yaml', yaml],
-  ['.yml', yaml],
+const maxSize = 256 * 1024
+const formats = new Map<string, ConfigFormat>([
+  ['.json', 'json'],
+  ['.yaml', 'yaml'],
+  ['.yml', 'yaml'],
 ])
 
-/** The parser's words, except for the common faults that it describes as something else. */
-function explain({ code, message }: YAMLError, line: string): string {
-  if (code === 'MULTIPLE_DOCS') return 'A second document begins; remove the "---"'
-  if (/^\s*\/[/*]/.test(line)) return 'JSON has no comments, and those of YAML start with "#"'
-  if (line.startsWith('```')) return 'This is a Markdown fence; remove it'
-  return /(?:^ *|:)\u00A0/.test(line) ? 'There is a no-break space; type a plain one' : message
+function placeOf(fault: unknown, text: string): string {
+  if (!(fault instanceof TextFault)) return ''
+  const lines = text.slice(0, fault.offset).split('\n')
+  return `, line ${lines.length}, column ${lines.at(-1)!.length + 1}`
 }
 
 /**
@@ -45,24 +41,16 @@ export async function readConfig(
   const format = formats.get(extname(path).toLowerCase())
   if (format === undefined)
     throw new Error(`Cannot tell the format of ${path}; end its name in .json, .yaml or .yml`)
-  const text = await readText(path)
+  const text = await readText(path, maxSize)
   if (text === undefined && !options.optional) {
     throw new Error(`There is no file ${path}; create it, or pass { optional: true }`)
   }
 
-  const lineCounter = new LineCounter()
-  const document = parseDocument(text ?? '', { ...format, lineCounter, prettyErrors: false })
-  const [fault] = [...document.errors, ...document.warnings]
-  if (fault !== undefined) {
-    const { line, col } = lineCounter.linePos(fault.pos[0])
-    const reason = explain(fault, text!.split('\n')[line - 1] ?? '')
-    throw new SyntaxError(`${path}, line ${line}, column ${col}: ${reason}`)
-  }
   let content: unknown
   try {
-    content = document.toJS({ maxAliasCount: 100 }) ?? {}
+    content = parseConfig(text ?? '', format) ?? {}
   } catch (cause) {
-    throw new SyntaxError(`${path}: ${messageOf(cause)}`, { cause })
+    throw new SyntaxError(`${path}${placeOf(cause, text!)}: ${messageOf(cause)}`, { cause })
   }
   if (typeof content !== 'object' || Array.isArray(content)) {
     throw new TypeError(`${path} must hold keys with values, such as "isDevelopment": true`)
