@@ -1,7 +1,7 @@
 import type { HandlerInterface } from '@tenon/handler-interface'
 import { failureResponse, handleOrRecover, andThen } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
-import { print } from './terminal.ts'
+import { printLog } from './terminal.ts'
 
 /** What a command adds to the end of a request's line, such as the cache's verdict. */
 export type LogNote = (response: ResponseInterface) => string | undefined
@@ -19,7 +19,7 @@ function logWhenSent(request: RequestInterface, response: ResponseInterface, not
     const elapsed = `${(performance.now() - context.startedAt).toFixed(1)} ms`
     // The path stays percent-encoded, so it cannot steer the terminal. The query may hold secrets.
     const fields = [time, response.status, method, path, formatSize(bytesSent), elapsed]
-    print([...fields, note?.(response), aborted && 'aborted'].filter(Boolean).join(' '))
+    printLog([...fields, note?.(response), aborted && 'aborted'].filter(Boolean).join(' '))
   })
 }
 

@@ -1,3 +1,4 @@
+import fc from 'fast-check'
 import { afterEach, expect, test, vi } from 'vitest'
 import { defineCommand } from './command.ts'
 import { dispatch } from './dispatch.ts'
@@ -36,6 +37,37 @@ test.each([
   expect(await tenon(line)).toBe(2)
   expect(printProblem).toHaveBeenCalledExactlyOnceWith(message)
   expect(run).not.toHaveBeenCalled()
+})
+
+test('an empty operand is a mistake, and does not stand for the default', async () => {
+  expect(await dispatch(['copy', 'a', ''], table)).toBe(2)
+  expect(printProblem).toHaveBeenCalledWith('TO is empty; write "tenon copy FROM [TO]"')
+})
+
+test('any command line runs, or is a mistake', async () => {
+  const pieces = [
+    '-',
+    '--',
+    '=',
+    'port',
+    'p',
+    'q',
+    'h',
+    'help',
+    'copy',
+    '__proto__',
+    '1',
+    ' ',
+    '😀',
+  ]
+  const word = fc.string({ unit: fc.constantFrom(...pieces), maxLength: 4 })
+  await fc.assert(
+    fc.asyncProperty(fc.array(word, { maxLength: 4 }), async (words) => {
+      for (const args of [words, ['copy', ...words]]) {
+        expect([0, 2]).toContain(await dispatch(args, table))
+      }
+    }),
+  )
 })
 
 test('work that fails exits with 1', async () => {

@@ -31,6 +31,10 @@ async function runCommand(name: string, args: string[], table: CommandTable): Pr
   if (missing?.startsWith('[') === false) throw new UsageError(`${missing} is missing; ${usage}`)
   const extra = operands[entry.operands.length]
   if (extra !== undefined) throw new UsageError(`"${extra}" is one argument too many; ${usage}`)
+  // What a shell leaves of a variable that is not set. As a folder, it would be the current one.
+  const empty = entry.operands[operands.indexOf('')]
+  if (empty !== undefined)
+    throw new UsageError(`${empty.replaceAll(/[[\]]/g, '')} is empty; ${usage}`)
   await command.run(operands, flags)
 }
 

@@ -34,10 +34,3 @@ export function parseArguments(args: readonly string[], known: Flags): Arguments
   }
   return { operands: positionals, flags }
 }
-
-/** The value of a flag or variable as a number. `source` is how the user wrote its name. */
-export function wholeNumber(source: string, value: string, min: number, max: number): number {
-  const number = /^\s*\d+\s*$/.test(value) ? Number(value) : Number.NaN
-  if (number >= min && number <= max) return number
-  throw new UsageError(`${source} must be a whole number from ${min} to ${max}; got "${value}"`)
-}

@@ -3,7 +3,7 @@ import { startWorkers } from '@tenon/adapter-node/workers'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import { type LogNote, withAccessLog } from './access-log.ts'
 import { type Flags, type FlagValues, UsageError } from './command.ts'
-import { wholeNumber } from './parse-arguments.ts'
+import { wholeNumber } from './read-values.ts'
 import { print } from './terminal.ts'
 
 /** The flags of every command that listens. */

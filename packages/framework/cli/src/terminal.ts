@@ -1,4 +1,9 @@
+const maxQueuedLog = 8 * 1024 * 1024
+const maxLogFlushMs = 5000
+
 let pending = ''
+let hasLog = false
+let hasDropped = false
 
 function writePending(): void {
   if (pending !== '') process.stdout.write(pending)
@@ -11,15 +16,26 @@ export function print(line: string): void {
   pending += `${line}\n`
 }
 
+/** Prints a line of a log. A reader that has stalled must not fill the memory, or hold up the exit. */
+export function printLog(line: string): void {
+  hasLog = true
+  if (process.stdout.writableLength <= maxQueuedLog) return print(line)
+  if (!hasDropped) printProblem('Standard output is not read; log lines are dropped until it is')
+  hasDropped = true
+}
+
 /** Prints one line to standard error, whatever the message holds. */
 export function printProblem(message: string): void {
-  process.stderr.write(`tenon: ${message.replaceAll(/\s*\p{Cc}[\s\p{Cc}]*/gu, ' ')}\n`)
+  const line = message.replaceAll(/[\s\p{Cc}]+/gu, (gap) => (/\p{Cc}/u.test(gap) ? ' ' : gap))
+  process.stderr.write(`tenon: ${line}\n`)
 }
 
 export async function flushOutput(): Promise<void> {
   writePending()
   const outputs = [process.stdout, process.stderr]
-  await Promise.all(outputs.map((output) => new Promise((done) => output.write('', done))))
+  const flushed = outputs.map((output) => new Promise((done) => output.write('', done)))
+  const givenUp = new Promise((done) => hasLog && setTimeout(done, maxLogFlushMs))
+  await Promise.race([Promise.all(flushed), givenUp])
 }
 
 /** A reader that leaves, as `head` does, is no reason to stop serving. */

@@ -1,27 +1,10 @@
 import { httpCache } from '@tenon/http-cache'
 import type { ResponseInterface } from '@tenon/message-interface'
 import { proxy } from '@tenon/proxy'
-import { defineCommand, UsageError } from '../command.ts'
-import { wholeNumber } from '../parse-arguments.ts'
+import { defineCommand } from '../command.ts'
+import { readOrigin, readSize, wholeNumber } from '../read-values.ts'
 import { runServer, serverFlags } from '../run-server.ts'
 import { openStore, storeFlags } from './proxy-store.ts'
-
-/** `8080` and `localhost:8080` mean what they would in a browser's address bar. */
-function readOrigin(operand: string): string {
-  const address = /^:?\d+$/.test(operand) ? `127.0.0.1:${operand.replace(':', '')}` : operand
-  const url = address.includes('://') ? address : `http://${address}`
-  if (/^https?:/i.test(url) && URL.canParse(url)) return url
-  throw new UsageError(`ORIGIN must be a URL such as http://127.0.0.1:8080; got "${operand}"`)
-}
-
-function readSize(flag: string, value: string | undefined): number | undefined {
-  if (value === undefined) return undefined
-  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(value.trim()) ?? []
-  const power = unit === '' ? 0 : 'kmgt'.indexOf(unit.toLowerCase()) + 1
-  const bytes = Math.floor(Number(amount) * 1024 ** power)
-  if (bytes >= 1 && Number.isSafeInteger(bytes)) return bytes
-  throw new UsageError(`${flag} must be a size such as 500MB or 2GB; got "${value}"`)
-}
 
 /** What this cache, the last in `Cache-Status`, says after its name. */
 function cacheVerdict({ headers }: ResponseInterface): string | undefined {

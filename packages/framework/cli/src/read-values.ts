@@ -1,0 +1,25 @@
+import { UsageError } from './command.ts'
+
+/** The value of a flag or variable as a number. `source` is how the user wrote its name. */
+export function wholeNumber(source: string, value: string, min: number, max: number): number {
+  const number = /^\s*\d+\s*$/.test(value) ? Number(value) : Number.NaN
+  if (number >= min && number <= max) return number
+  throw new UsageError(`${source} must be a whole number from ${min} to ${max}; got "${value}"`)
+}
+
+/** `8080` and `localhost:8080` mean what they would in a browser's address bar. */
+export function readOrigin(operand: string): string {
+  const address = /^:?\d+$/.test(operand) ? `127.0.0.1:${operand.replace(':', '')}` : operand
+  const url = address.includes('://') ? address : `http://${address}`
+  if (/^https?:/i.test(url) && URL.canParse(url)) return url
+  throw new UsageError(`ORIGIN must be a URL such as http://127.0.0.1:8080; got "${operand}"`)
+}
+
+export function readSize(flag: string, value: string | undefined): number | undefined {
+  if (value === undefined) return undefined
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?) ?(?:([kmgt])i?)?b?$/i.exec(value.trim()) ?? []
+  const power = unit === '' ? 0 : 'kmgt'.indexOf(unit.toLowerCase()) + 1
+  const bytes = Math.floor(Number(amount) * 1024 ** power)
+  if (bytes >= 1 && Number.isSafeInteger(bytes)) return bytes
+  throw new UsageError(`${flag} must be a size such as 500MB or 2GB; got "${value}"`)
+}
