@@ -107,3 +107,12 @@ test('the copy of a huge value is bounded, and says what it lacks', () => {
     error: { message: 'kept' },
   })
 })
+
+test('40 levels and 64 KiB of bytes are copied, and no more', () => {
+  const kept = (value: unknown) => beforeAndAfter({ value }).kept['value']
+  const nested = (levels: number) => JSON.parse('['.repeat(levels) + ']'.repeat(levels))
+  expect(kept(nested(40))).toEqual(nested(40))
+  expect(JSON.stringify(kept(nested(41)))).toContain('[too deep]')
+  expect(kept(new Uint8Array(65_536))).toHaveLength(65_536)
+  expect(kept(new Uint8Array(65_537))).toBe('[Uint8Array of 65537 bytes]')
+})

@@ -1,4 +1,4 @@
-export type { BridgeOptions } from './bridges/bridge.ts'
+export type { LogBridgeOptions } from './bridges/bridge.ts'
 export { fromConsole } from './bridges/console.ts'
 export { fromPino, pinoHandler, type PinoLike } from './bridges/pino.ts'
 export { fromWinston, winstonHandler, type WinstonLike } from './bridges/winston.ts'

@@ -4,6 +4,7 @@ import { createLogger, memoryHandler } from '@tenon/logger'
 import type { LoggerInterface } from '@tenon/logger-interface'
 import { createRequest, routeListenerKey, text } from '@tenon/message'
 import { createTestClient } from '@tenon/test-client'
+import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { getLogger, getRequestId, requestLog } from './index.ts'
 import { setUp } from './test-support/set-up.ts'
@@ -55,6 +56,18 @@ test.each(['', 'a b', 'a, b', '<script>', '"', 'é', 'a'.repeat(201)])(
     expect(response.headers.get('x-request-id')).toMatch(uuid)
   },
 )
+
+test('any inbound id is kept whole or replaced', async () => {
+  const { get } = setUp()
+  await fc.assert(
+    fc.asyncProperty(fc.string({ unit: 'grapheme-ascii', maxLength: 4 }), async (sent) => {
+      const { response } = await get('/', { 'x-request-id': sent })
+      const id = response.headers.get('x-request-id')!
+      expect(uuid.test(id) || (id === sent.trim() && !/[\s"'<>\\{]/.test(id))).toBe(true)
+    }),
+    { numRuns: 100 },
+  )
+})
 
 test('the header, the ids, the context and what is skipped can be chosen', async () => {
   const { memory, get } = setUp({

@@ -11,7 +11,7 @@ import { isoTime, oneLine } from '../format/text.ts'
 import { handlerRules, LogHandler, type LogHandlerOptions } from '../handlers/handler.ts'
 
 /** Options of a handler that passes records to another library's logger. */
-export interface BridgeOptions extends LogHandlerOptions, RedactionOptions {}
+export interface LogBridgeOptions extends LogHandlerOptions, RedactionOptions {}
 
 export const bridgeRules = { ...handlerRules, ...redactionRules }
 
@@ -28,7 +28,7 @@ export class Bridge extends LogHandler {
   readonly #reserved: readonly string[]
   readonly #isSecret: IsSecret
 
-  constructor(target: Target, options: BridgeOptions) {
+  constructor(target: Target, options: LogBridgeOptions) {
     super(options)
     this.#target = target
     this.#reserved = [...target.reserved, 'channel', 'severity', 'loggedAt', '__proto__']

@@ -4,7 +4,7 @@ import { ErrorData } from '../format/sanitizer.ts'
 import type { LogHandler } from '../handlers/handler.ts'
 import type { Logger } from '../logger.ts'
 import { check, checkOptions, withMethods } from '../options.ts'
-import { Bridge, type BridgeOptions, bridgeRules, type Target } from './bridge.ts'
+import { Bridge, type LogBridgeOptions, bridgeRules, type Target } from './bridge.ts'
 
 /** What is needed of a pino logger. */
 export interface PinoLike {
@@ -51,7 +51,7 @@ function withErr(fields: Record<string, unknown>): object {
  * createLogger({ handlers: [fingersCrossed(pinoHandler(pino({ level: 'debug' })))] })
  * ```
  */
-export function pinoHandler(pino: PinoLike, options: BridgeOptions = {}): LogHandler {
+export function pinoHandler(pino: PinoLike, options: LogBridgeOptions = {}): LogHandler {
   check('pinoHandler', 'the logger', pino, withMethods('debug', 'info', 'warn', 'error', 'fatal'))
   checkOptions('pinoHandler', options, bridgeRules)
   const target: Target = {
@@ -66,6 +66,6 @@ export function pinoHandler(pino: PinoLike, options: BridgeOptions = {}): LogHan
 }
 
 /** A pino logger as a `LoggerInterface`. */
-export function fromPino(pino: PinoLike, options?: BridgeOptions): Logger {
+export function fromPino(pino: PinoLike, options?: LogBridgeOptions): Logger {
   return createLogger({ handlers: [pinoHandler(pino, options)] })
 }

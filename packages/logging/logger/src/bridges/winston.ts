@@ -3,7 +3,7 @@ import { createLogger } from '../create-logger.ts'
 import type { LogHandler } from '../handlers/handler.ts'
 import type { Logger } from '../logger.ts'
 import { check, checkOptions, withMethods } from '../options.ts'
-import { Bridge, type BridgeOptions, bridgeRules, type Target } from './bridge.ts'
+import { Bridge, type LogBridgeOptions, bridgeRules, type Target } from './bridge.ts'
 
 /** What is needed of a winston logger. */
 export interface WinstonLike {
@@ -34,7 +34,7 @@ const npmNames: Names = {
  * createLogger({ handlers: [fingersCrossed(winstonHandler(winstonLogger))] })
  * ```
  */
-export function winstonHandler(winston: WinstonLike, options: BridgeOptions = {}): LogHandler {
+export function winstonHandler(winston: WinstonLike, options: LogBridgeOptions = {}): LogHandler {
   check('winstonHandler', 'the logger', winston, withMethods('log'))
   checkOptions('winstonHandler', options, bridgeRules)
   const names = 'emerg' in (winston.levels ?? {}) ? syslogNames : npmNames
@@ -48,6 +48,6 @@ export function winstonHandler(winston: WinstonLike, options: BridgeOptions = {}
 }
 
 /** A winston logger as a `LoggerInterface`. */
-export function fromWinston(winston: WinstonLike, options?: BridgeOptions): Logger {
+export function fromWinston(winston: WinstonLike, options?: LogBridgeOptions): Logger {
   return createLogger({ handlers: [winstonHandler(winston, options)] })
 }

@@ -206,3 +206,27 @@ test('JSON data comes back as it went in', () => {
     }),
   )
 })
+
+test('in any message, a placeholder is filled once and all else stays as written', () => {
+  const pieces = ['{', '}', '{a}', '.', 'b', '__proto__', '$&', '\\', '\u0301', '\uD800']
+  const text = fc.string({ unit: fc.constantFrom(...pieces) })
+  fc.assert(
+    fc.property(text, text, (message, a) => {
+      expect(json({ a }, message).message).toBe(message.split('{a}').join(a))
+    }),
+  )
+})
+
+test('a key that is redacted shows its value nowhere', () => {
+  const keys = fc.string({ unit: fc.constantFrom(...'aZé-_.*[ &=%+?#'), minLength: 1 })
+  fc.assert(
+    fc.property(keys, (key) => {
+      const url = new URL('http://host/')
+      url.searchParams.set(key, 's3cret')
+      const pair = [key, 's3cret'] as const
+      const context = { [key]: 's3cret', deep: [{ [key]: 's3cret' }, pair, new Map([pair]), url] }
+      const formatter = jsonFormatter({ redact: [key.toUpperCase()] })
+      expect(formatter.format(record(`{${key}} {deep}`, context))).not.toContain('s3cret')
+    }),
+  )
+})
