@@ -20,7 +20,15 @@ test.each([
   ['size', size, (value) => Number.isSafeInteger(value) && value >= 1],
   ['origin', readOrigin, (value) => /^https?:$/.test(new URL(value).protocol)],
 ])('any text is a %s or a mistake', (_, read, isValid) => {
-  const pieces = [...'019.:-e []/@kb', '99999999', 'TB', 'http', 'https://', 'ftp://', '٣']
+  const pieces = [
+    ...'019.:-e []/@kb'.split(''),
+    '99999999',
+    'TB',
+    'http',
+    'https://',
+    'ftp://',
+    '٣',
+  ]
   fc.assert(
     fc.property(fc.string({ unit: fc.constantFrom(...pieces), maxLength: 5 }), (text) => {
       let outcome

@@ -97,7 +97,7 @@ test('any variable is taken, or refused by its name', async () => {
   const keys = ['TITLE', 'PAGE_SIZE', 'IS_OPEN', 'TAGS'].map((key) => `MODULES_ACME_SHOP_${key}`)
   const names = fc.oneof(fc.constantFrom('BODY_LIMIT', 'CSRF_ENABLED', ...keys), fc.string())
   const values = fc.oneof(
-    fc.string({ unit: fc.constantFrom(...'[]",1e.- aon') }),
+    fc.string({ unit: fc.constantFrom(...'[]",1e.- aon'.split('')) }),
     fc.json(),
     fc.jsonValue(),
   )
@@ -172,7 +172,7 @@ describe('files', async () => {
 
   test('any text is read, or refused by the name of its file', async () => {
     const pieces = [
-      ...'[]{},"\'\\#|>!? \t\n\r\0',
+      ...'[]{},"\'\\#|>!? \t\n\r\0'.split(''),
       'csrf',
       ': ',
       '- ',

@@ -218,7 +218,7 @@ test('in any message, a placeholder is filled once and all else stays as written
 })
 
 test('a key that is redacted shows its value nowhere', () => {
-  const keys = fc.string({ unit: fc.constantFrom(...'aZé-_.*[ &=%+?#'), minLength: 1 })
+  const keys = fc.string({ unit: fc.constantFrom(...'aZé-_.*[ &=%+?#'.split('')), minLength: 1 })
   fc.assert(
     fc.property(keys, (key) => {
       const url = new URL('http://host/')
