@@ -9,15 +9,16 @@ import {
   isPromise,
   receivedRequest,
   statedLength,
+  toBodySource,
 } from '@tenon/message'
 import type { BodySource, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { NodeContext } from './context.ts'
 import { isHttp2Response, type NodeRequest, type NodeResponse } from './node-types.ts'
 import type { Settings } from './options.ts'
-import { inSlices, maxSingleWrite, pump } from './pump.ts'
+import { maxSingleWrite, pump } from './pump.ts'
 import { declaredSize, readHeaders, readHost } from './read-request.ts'
 import { RequestBody } from './request-body.ts'
-import { isClosed } from './response-end.ts'
+import { isClosed, releaseClosed, watchLastWrite } from './response-end.ts'
 import { atEndOfTurn, runOverdueTasks } from './turn.ts'
 import { writeHead, writeTrailers } from './write-head.ts'
 
@@ -86,7 +87,10 @@ export class Exchange {
   #respond(response: ResponseInterface): void {
     try {
       this.#context.answered()
-      if (isClosed(this.#res)) return cancelBody(response.body)
+      if (isClosed(this.#res)) {
+        releaseClosed(this.#res)
+        return cancelBody(response.body)
+      }
       this.#body?.releaseAfterResponse()
       this.#send(response)
     } catch (error) {
@@ -104,7 +108,8 @@ export class Exchange {
     } else if (isBodySource(body)) {
       void this.#stream(response, body)
     } else if (response.trailers !== undefined || (body?.length ?? 0) > maxSingleWrite) {
-      void this.#stream(response, inSlices(body ?? ''))
+      const bytes = typeof body === 'string' ? Buffer.from(body) : (body ?? new Uint8Array(0))
+      void this.#stream(response, toBodySource([bytes], bytes.length))
     } else {
       const length = body === null ? 0 : Buffer.byteLength(body)
       this.#writeHead(response, length)
@@ -175,6 +180,7 @@ export class Exchange {
       isHttp2Response(this.#res)
     ) {
       output.end(last, 'latin1')
+      if (isHttp2Response(this.#res)) watchLastWrite(this.#res, this.#settings.sendTimeoutMs)
       return
     }
     // Not `end(last)`, which adds an empty second write and so takes the slower vectored path.

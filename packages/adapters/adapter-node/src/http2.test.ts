@@ -1,25 +1,20 @@
 import { once } from 'node:events'
-import { connect, constants } from 'node:http2'
-import { text as readText } from 'node:stream/consumers'
+import { constants } from 'node:http2'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { empty, json, stream, text } from '@tenon/message'
 import { Client } from 'undici'
 import { describe, expect, onTestFinished, test } from 'vitest'
-import { deferred, endless, open, selfSigned, start } from './test-support/servers.ts'
+import {
+  answerOf,
+  deferred,
+  endless,
+  open,
+  selfSigned,
+  start,
+  startHttp2,
+} from './test-support/servers.ts'
 
 const tls = selfSigned()
-
-async function startHttp2(handler, options) {
-  const started = await start(handler, { http2: true, ...options })
-  const session = connect(started.server.url, { rejectUnauthorized: false }).on('error', () => {})
-  onTestFinished(() => session.destroy())
-  return { ...started, session }
-}
-
-async function answerOf(call) {
-  const [headers] = await once(call, 'response')
-  return { headers, status: headers[':status'], body: await readText(call) }
-}
 
 describe.skipIf(!tls)('TLS', () => {
   const describeConnection = ({ url, context }) =>

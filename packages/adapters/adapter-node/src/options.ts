@@ -11,7 +11,7 @@ export interface ListenerOptions {
   readonly logger?: LoggerInterface | undefined
   /** How long a read of the request's body waits for more, before a 408. Default 60,000. */
   readonly bodyTimeoutMs?: number | undefined
-  /** How long a streamed response waits for a client that reads nothing. Default 300,000. */
+  /** How long a response waits for a client that reads nothing. Default 300,000. */
   readonly sendTimeoutMs?: number | undefined
   /** What the context tells as `workerId`. By default the id that `node:cluster` gave the process. */
   readonly workerId?: number | undefined
@@ -38,7 +38,9 @@ export interface ServeOptions extends ListenerOptions {
 }
 
 /** Timers fire at once above this. */
-export const durationRule: OptionRule = { min: 0, max: 2 ** 31 - 1, integer: true }
+export const longestTimerMs = 2 ** 31 - 1
+
+export const durationRule: OptionRule = { min: 0, max: longestTimerMs, integer: true }
 
 export const listenerRules = {
   logger: { methods: ['error'] },

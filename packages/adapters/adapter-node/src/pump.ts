@@ -1,6 +1,5 @@
 import type { Writable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
-import { toBodySource } from '@tenon/message'
 import type { BodySource } from '@tenon/message-interface'
 import { isClosed } from './response-end.ts'
 import type { NodeResponse } from './node-types.ts'
@@ -8,16 +7,8 @@ import type { NodeResponse } from './node-types.ts'
 /** A body that is always ready and a client that always keeps up would starve other requests. */
 const chunksPerTurn = 64
 
-/** A longer body goes out in slices, so that a client which stops reading is noticed. */
+/** More goes out in slices, so that a client which reads slowly is told from one that has stopped. */
 export const maxSingleWrite = 256 * 1024
-
-export function inSlices(body: string | Uint8Array): BodySource {
-  const bytes = typeof body === 'string' ? Buffer.from(body) : body
-  const slices = Array.from({ length: Math.ceil(bytes.length / maxSingleWrite) }, (_, index) =>
-    bytes.subarray(index * maxSingleWrite, (index + 1) * maxSingleWrite),
-  )
-  return toBodySource(slices, bytes.length)
-}
 
 /** Waits for a response to drain, with one listener: Express's `compression` can remove none. */
 function drainWaiter(res: Writable, signal: AbortSignal, timeoutMs: number): () => Promise<void> {
@@ -66,12 +57,18 @@ export async function pump(
   let count = 0
   let drained: (() => Promise<void>) | undefined
   for await (const chunk of length === undefined ? body : exactly(length, body)) {
-    if (isClosed(res)) return
-    onChunk(chunk.length)
-    if (!output.write(chunk) && !signal.aborted) {
-      await (drained ??= drainWaiter(output, signal, timeoutMs))()
-    }
-    if (++count % chunksPerTurn === 0) await nextTurn()
-    if (signal.aborted) return
+    let offset = 0
+    do {
+      if (isClosed(res)) return
+      const slice =
+        chunk.length > maxSingleWrite ? chunk.subarray(offset, offset + maxSingleWrite) : chunk
+      onChunk(slice.length)
+      if (!output.write(slice) && !signal.aborted) {
+        await (drained ??= drainWaiter(output, signal, timeoutMs))()
+      }
+      if (++count % chunksPerTurn === 0) await nextTurn()
+      if (signal.aborted) return
+      offset += maxSingleWrite
+    } while (offset < chunk.length)
   }
 }

@@ -4,6 +4,9 @@ import type { ContextInterface, HeadersInterface } from '@tenon/message-interfac
 import { bracketed } from './addresses.ts'
 import { isHttp2Request, type NodeRequest } from './node-types.ts'
 
+/** Node 20 drops the lines after these without a word, even a `Content-Length`. */
+export const maxHeaderLines = 1000
+
 /** The length of the body: 0 for none, and `undefined` for one of unknown length. */
 export function declaredSize(req: NodeRequest): number | undefined {
   if (isHttp2Request(req) && req.stream.endAfterHeaders) return 0
@@ -31,6 +34,9 @@ export function readHost(req: NodeRequest, context: ContextInterface): string {
 }
 
 export function readHeaders(req: NodeRequest): HeadersInterface {
+  if (req.rawHeaders.length > 2 * maxHeaderLines) {
+    throw new HttpError(431, `The request has more than ${maxHeaderLines} header lines`)
+  }
   if (!isHttp2Request(req)) return receivedHeaders(req.rawHeaders)
   const lines = req.rawHeaders.filter((_, index, raw) => !raw[index - (index % 2)]?.startsWith(':'))
   // So that a handler finds the same headers whatever the version.

@@ -1,5 +1,8 @@
+import type { Http2ServerResponse } from 'node:http2'
 import type { Socket } from 'node:net'
 import { isHttp2Response, type NodeResponse } from './node-types.ts'
+
+const resetCheckMs = 1000
 
 // A pipelined response has no socket until its turn, and Node never closes one whose turn never comes.
 const queuedBySocket = new WeakMap<Socket, Set<() => void>>()
@@ -18,6 +21,27 @@ function onSocketClose(socket: Socket, listener: () => void): () => void {
 export function isClosed(res: NodeResponse): boolean {
   if (isHttp2Response(res)) return res.stream.destroyed || res.stream.closed
   return res.destroyed || res.req.socket?.destroyed === true
+}
+
+/** Node keeps an HTTP/2 stream that was reset with NO_ERROR until its request has been read. */
+export function releaseClosed(res: NodeResponse): void {
+  if (isHttp2Response(res)) res.stream.destroy()
+}
+
+/**
+ * Ends an HTTP/2 stream whose last bytes cannot leave: the client reads nothing, or it has reset the
+ * stream with NO_ERROR, for which Node has no event while some of the request is unread.
+ */
+export function watchLastWrite({ stream }: Http2ServerResponse, timeoutMs: number): void {
+  if (stream.writableLength === 0 || stream.destroyed) return
+  const deadline = performance.now() + (timeoutMs || Infinity)
+  const check = (): void => {
+    if (stream.writableFinished) clearInterval(timer)
+    else if (stream.closed) stream.destroy()
+    else if (performance.now() >= deadline) stream.destroy(new Error('The client reads nothing'))
+  }
+  const timer = setInterval(check, Math.min(timeoutMs || resetCheckMs, resetCheckMs)).unref()
+  stream.once('close', () => clearInterval(timer))
 }
 
 /** Calls `listener` once, when a response that is still open has been sent or has been cut off. */

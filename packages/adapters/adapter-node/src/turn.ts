@@ -7,7 +7,8 @@ import { setImmediate } from 'node:timers'
 const maxDelayMs = 2
 
 let tasks: (() => void)[] = []
-let queuedAt: number | undefined
+let queuedAt = 0
+let runsAtExit = false
 
 function runTasks(): void {
   const due = tasks
@@ -19,12 +20,13 @@ function runTasks(): void {
 export function atEndOfTurn(task: () => void): void {
   if (tasks.push(task) > 1) return
   // A handler may end the process just after it has answered.
-  if (queuedAt === undefined) process.once('exit', runTasks)
+  if (!runsAtExit) process.once('exit', runTasks)
+  runsAtExit = true
   queuedAt = performance.now()
   setImmediate(runTasks)
 }
 
 /** Called before each handler, so that slow ones cannot hold a task back one after another. */
 export function runOverdueTasks(now: number): void {
-  if (tasks.length > 0 && now - queuedAt! > maxDelayMs) runTasks()
+  if (tasks.length > 0 && now - queuedAt > maxDelayMs) runTasks()
 }

@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http'
 import { createHeaders, flatHeaders } from '@tenon/message'
 import type { HeadersInput, HeadersInterface } from '@tenon/message-interface'
 import { isHttp2Response, type NodeResponse } from './node-types.ts'
@@ -94,5 +93,6 @@ export function writeInterim(res: NodeResponse, status: number, input?: HeadersI
   }
   // Not `writeEarlyHints`, which knows one status and refuses valid links.
   const fields = Array.from(headers, ([name, value]) => `${name}: ${value}\r\n`).join('')
-  res.socket?.write(`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? ''}\r\n${fields}\r\n`, 'latin1')
+  const phrase = process.getBuiltinModule('node:http').STATUS_CODES[status] ?? ''
+  res.socket?.write(`HTTP/1.1 ${status} ${phrase}\r\n${fields}\r\n`, 'latin1')
 }

@@ -1,6 +1,8 @@
 import { execFileSync } from 'node:child_process'
 import { once } from 'node:events'
+import { connect as connectHttp2 } from 'node:http2'
 import { connect } from 'node:net'
+import { text as readText } from 'node:stream/consumers'
 import { Client } from 'undici'
 import { onTestFinished } from 'vitest'
 import { findProgram } from '../../../../../.ci/lib/outside-programs.js'
@@ -15,6 +17,21 @@ export async function start(handler, options = {}) {
   onTestFinished(() => Promise.all([client.destroy(), server.close({ graceMs: 0 })]))
   const send = (path = '/', rest = {}) => client.request({ method: 'GET', path, ...rest })
   return { server, client, send, errors }
+}
+
+export async function startHttp2(handler, options) {
+  const started = await start(handler, { http2: true, ...options })
+  const session = connectHttp2(started.server.url, {
+    rejectUnauthorized: false,
+    maxSendHeaderBlockLength: 1 << 20,
+  }).on('error', () => {})
+  onTestFinished(() => session.destroy())
+  return { ...started, session }
+}
+
+export async function answerOf(call) {
+  const [headers] = await once(call, 'response')
+  return { headers, status: headers[':status'], body: await readText(call) }
 }
 
 /** A bare connection, for what no well-behaved client sends. */
