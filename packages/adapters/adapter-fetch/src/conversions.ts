@@ -66,6 +66,13 @@ function framed(response: ResponseInterface, body: Body): ResponseInterface {
   return size === undefined ? response : response.withHeader('content-length', String(size))
 }
 
+/** Deno pastes the `Host` header into the URL unchecked, where it could pass for a part of the path. */
+function checkHost(request: Request): void {
+  if (/[/?#\\]/.test(request.headers.get('host') ?? '')) {
+    throw new HttpError(400, 'The Host header is not a host name with an optional port')
+  }
+}
+
 /**
  * A native `Request` as a Tenon request. Nothing is copied or read before it is asked for. Without a
  * `context` of yours, it gets one that follows the native signal and never finishes.
@@ -74,6 +81,7 @@ export function fromFetchRequest(
   request: Request,
   context: ContextInterface = new FetchContext(request),
 ): RequestInterface {
+  if ('Deno' in globalThis) checkHost(request)
   const { url } = request
   const fragment = url.indexOf('#')
   return receivedRequest({

@@ -1,6 +1,12 @@
+import { HttpError } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
-import { andThen } from '@tenon/message'
-import type { Awaitable } from '@tenon/message-interface'
+import { andThen, bodySize, cancelBody, isBodySource, toBodySource } from '@tenon/message'
+import type {
+  Awaitable,
+  BodySource,
+  RequestInterface,
+  ResponseInterface,
+} from '@tenon/message-interface'
 import { fromFetchResponse, toFetchRequest } from './conversions.ts'
 
 /**
@@ -9,8 +15,39 @@ import { fromFetchResponse, toFetchRequest } from './conversions.ts'
  */
 export type FetchApp = (request: Request, ...rest: never[]) => Awaitable<Response>
 
+type Send = (request: RequestInterface) => Awaitable<ResponseInterface>
+
+const tooLarge = (limit: number): HttpError =>
+  new HttpError(413, `The body is larger than the limit of ${limit} bytes`)
+
+/** Fails the app's read at the limit, and drops its answer to that, which is mostly a 500. */
+async function sendCounted(
+  request: RequestInterface,
+  body: BodySource,
+  send: Send,
+): Promise<ResponseInterface> {
+  let refusal: HttpError | undefined
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    let size = 0
+    for await (const chunk of body) {
+      size += chunk.length
+      if (size > request.bodyLimit) throw (refusal = tooLarge(request.bodyLimit))
+      yield chunk
+    }
+  }
+  const cancel = (reason: unknown): unknown => body.cancel(reason)
+  try {
+    const response = await send(request.withBody(toBodySource(Object.assign(chunks(), { cancel }))))
+    if (refusal === undefined) return response
+    cancelBody(response.body)
+  } catch (error) {
+    if (refusal === undefined) throw error
+  }
+  throw refusal
+}
+
 /**
- * Any Fetch app as a handler.
+ * Any Fetch app as a handler. A body over the request's `bodyLimit` is a 413.
  *
  * @example
  * ```ts
@@ -22,11 +59,17 @@ export function fromFetchHandler(fetchApp: FetchApp): HandlerInterface {
     throw new TypeError('fromFetchHandler takes a function of a Request, such as app.fetch')
   }
   const call = fetchApp as (request: Request, ...rest: unknown[]) => Awaitable<Response>
+  const send: Send = (request) => {
+    const { context } = request
+    const execution = { waitUntil: (work: Promise<unknown>) => context.waitUntil(work) }
+    return andThen(call(toFetchRequest(request), context.platform, execution), fromFetchResponse)
+  }
   return {
     handle(request) {
-      const { context } = request
-      const execution = { waitUntil: (work: Promise<unknown>) => context.waitUntil(work) }
-      return andThen(call(toFetchRequest(request), context.platform, execution), fromFetchResponse)
+      const { body, bodyLimit } = request
+      if ((bodySize(body) ?? 0) > bodyLimit) throw tooLarge(bodyLimit)
+      // A stated size is counted too: on a Fetch runtime it is only what a header says.
+      return isBodySource(body) ? sendCounted(request, body, send) : send(request)
     },
   }
 }

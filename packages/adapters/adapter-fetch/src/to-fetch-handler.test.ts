@@ -1,7 +1,8 @@
 import { NotFoundError } from '@tenon/errors'
 import { createResponse, empty, json, stream, text } from '@tenon/message'
 import { createRouter } from '@tenon/router'
-import { expect, test, vi } from 'vitest'
+import fc from 'fast-check'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { fromFetchHandler, toFetchHandler } from './index.ts'
 
 const get = (init) => new Request('https://site.test/a?b#c', init)
@@ -162,4 +163,51 @@ test.each([
 test('a stream for a client that has already left fails as an abort', async () => {
   const response = watched(() => stream(['late'])).fetch(get({ signal: AbortSignal.abort() }))
   await expect(response.text()).rejects.toMatchObject({ name: 'AbortError' })
+})
+
+test('the outcome tells the status that replaced a response which could not be sent', () => {
+  const seen = watched(() => createResponse('x', { status: 999 }))
+  expect(seen.fetch(get()).status).toBe(500)
+  expect(seen.outcomes).toMatchObject([{ aborted: true, replacementStatus: 500 }])
+})
+
+test.each([
+  ['throws', (error) => Promise.reject(error)],
+  ['answers 500', () => new Response('Failed', { status: 500 })],
+])('the body limit holds for a Fetch app that %s when its read fails', async (_, onError) => {
+  const mounted = fromFetchHandler((request) =>
+    request.text().then((all) => new Response(all), onError),
+  )
+  const { fetch, logger } = watched((request) => mounted.handle(request.withBodyLimit(10)))
+  const statusOf = async (size, headers) =>
+    (await fetch(get({ method: 'POST', body: 'x'.repeat(size), headers }))).status
+  expect([await statusOf(10), await statusOf(11)]).toEqual([200, 413])
+  for (const [size, status] of [
+    [10, 200],
+    [11, 413],
+  ]) {
+    expect(await statusOf(size, { 'content-length': String(size) })).toBe(status)
+  }
+  expect(logger.error).not.toHaveBeenCalled()
+})
+
+test('on Deno, which pastes Host into the URL, a request has the path that was sent or is a 400', () => {
+  vi.stubGlobal('Deno', {})
+  onTestFinished(() => vi.unstubAllGlobals())
+  const fetch = toFetchHandler(({ path }) => empty({ headers: { path } }))
+  const hosts = fc.string({
+    unit: fc.constantFrom(...'ab1:/?#\\@[]%.'),
+    minLength: 1,
+    maxLength: 5,
+  })
+  fc.assert(
+    fc.property(hosts, (host) => {
+      const request = get({ headers: { host } })
+      const response = fetch(
+        Object.defineProperty(request, 'url', { value: `http://${host}/sent` }),
+      )
+      expect([400, '/sent']).toContain(response.headers.get('path') ?? response.status)
+    }),
+    { examples: [['a/admin'], ['a#'], ['a?']] },
+  )
 })

@@ -45,9 +45,10 @@ function send(answer: ResponseInterface, method: string, context: FetchContext):
     context.finishWhole(body)
     return native
   } catch (error) {
-    context.finish({ aborted: true, bytesSent: 0, error })
+    const replacement = errorResponse(error)
+    context.finish({ aborted: true, bytesSent: 0, error, replacementStatus: replacement.status })
     cancelBody(answer.body, error)
-    return toFetchResponse(errorResponse(error))
+    return toFetchResponse(replacement)
   }
 }
 
