@@ -7,6 +7,23 @@ export function pathOf(target: string): string {
   return target.replace(/^\w+:\/\/[^/?]*/, '').split(/[?#]/, 1)[0]!
 }
 
+/** A path, or a URL whose host ends where every parser thinks it does. */
+const plainStart = /^(?:\/|https?:\/\/[^/?#\\]+(?:\/|$))/i
+const dotsOrBackslash = /\\|\/(?:\.|%2e){1,2}(?:\/|$)/i
+
+/** Whether Tenon and a host may find different paths in a target, so that a guard would miss. */
+export function isAmbiguous(target: string): boolean {
+  return !plainStart.test(target) || dotsOrBackslash.test(pathOf(target))
+}
+
+export function refuseAmbiguous(target: string): void {
+  if (!isAmbiguous(target)) return
+  throw new HttpError(
+    400,
+    'The URL is malformed, or its path holds a . or .. segment or a backslash',
+  )
+}
+
 function plain(segment: string): string {
   try {
     return decodeURIComponent(segment).toLowerCase()

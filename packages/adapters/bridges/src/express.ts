@@ -2,12 +2,18 @@ import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface
 import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-interface'
 import type { RequestHandler } from 'express'
 import { pathOf } from './base-path.ts'
-import { concerns, cross } from './node/passage.ts'
-import { type Bridge, type BridgeOptions, handlerBridge, middlewareBridge } from './options.ts'
+import { cross } from './node/passage.ts'
+import {
+  type Bridge,
+  type BridgeOptions,
+  concerns,
+  handlerBridge,
+  middlewareBridge,
+} from './options.ts'
 
 function toExpress(bridge: Bridge): RequestHandler {
   return (req, res, next) => {
-    if (!concerns(bridge, req)) return next()
+    if (!concerns(bridge, req.url)) return next()
     const parsed: unknown = Reflect.get(req, 'rawBody') ?? req.body
     const taken = { basePath: req.baseUrl, bare: pathOf(req.originalUrl) === req.baseUrl }
     cross(bridge, { req, res, parsed, taken }, () => next())

@@ -5,8 +5,14 @@ import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify'
 import { BasePath, pathOf } from './base-path.ts'
 import { alreadyRouted } from './inward.ts'
-import { concerns, cross, type Visit } from './node/passage.ts'
-import { type Bridge, type BridgeOptions, handlerBridge, middlewareBridge } from './options.ts'
+import { cross, type Visit } from './node/passage.ts'
+import {
+  type Bridge,
+  type BridgeOptions,
+  concerns,
+  handlerBridge,
+  middlewareBridge,
+} from './options.ts'
 
 function visitOf(request: FastifyRequest, reply: FastifyReply): Visit {
   // Fastify keeps what its hooks have set to itself until it sends, and now it may never send.
@@ -25,7 +31,7 @@ function checkRoute(given: RequestInterface, inner: RequestInterface): void {
 }
 
 function answer(bridge: Bridge, request: FastifyRequest, reply: FastifyReply): void {
-  if (!concerns(bridge, request.raw)) return reply.callNotFound()
+  if (!concerns(bridge, request.raw.url)) return reply.callNotFound()
   reply.hijack()
   cross(bridge, visitOf(request, reply), () => {})
 }
@@ -95,7 +101,7 @@ export function toFastifyHook(
 ): (request: FastifyRequest, reply: FastifyReply, done: () => void) => void {
   const bridge = middlewareBridge('toFastifyHook', middleware, options)
   return (request, reply, done) => {
-    if (concerns(bridge, request.raw)) cross(bridge, visitOf(request, reply), done, checkRoute)
+    if (concerns(bridge, request.raw.url)) cross(bridge, visitOf(request, reply), done, checkRoute)
     else done()
   }
 }

@@ -2,12 +2,21 @@ import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface
 import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-interface'
 import type { MiddlewareHandler } from 'hono'
 import { HonoCrossing } from './hono/crossing.ts'
-import { type Bridge, type BridgeOptions, handlerBridge, middlewareBridge } from './options.ts'
+import {
+  type Bridge,
+  type BridgeOptions,
+  concerns,
+  handlerBridge,
+  middlewareBridge,
+} from './options.ts'
 
 function toHono(bridge: Bridge): MiddlewareHandler {
   return async (c, next) => {
-    if (bridge.basePath.prefixOf(new URL(c.req.url).pathname) === undefined) await next()
-    else await new HonoCrossing(bridge, c, next).run()
+    // The URL as Hono routes it. Deno leaves dot segments in it, and Bun gives only the path for a
+    // malformed Host, which Hono misreads and the adapter refuses.
+    const { url } = c.req
+    if (url.startsWith('/') || concerns(bridge, url)) await new HonoCrossing(bridge, c, next).run()
+    else await next()
   }
 }
 

@@ -5,8 +5,14 @@ import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-
 import type { Context, Middleware, Next } from 'koa'
 import type { Capture } from './node/capture.ts'
 import { KoaResponse } from './node/koa-response.ts'
-import { concerns, Passage } from './node/passage.ts'
-import { type Bridge, type BridgeOptions, handlerBridge, middlewareBridge } from './options.ts'
+import { Passage } from './node/passage.ts'
+import {
+  type Bridge,
+  type BridgeOptions,
+  concerns,
+  handlerBridge,
+  middlewareBridge,
+} from './options.ts'
 
 /**
  * The answer goes into `ctx`, and Koa carries on outward. What it writes in the end is captured and
@@ -101,7 +107,7 @@ class KoaCrossing {
 
 function toKoa(bridge: Bridge): Middleware {
   return (ctx, next) =>
-    concerns(bridge, ctx.req) ? new KoaCrossing(bridge, ctx as Context, next).run() : next()
+    concerns(bridge, ctx.req.url) ? new KoaCrossing(bridge, ctx as Context, next).run() : next()
 }
 
 /**

@@ -3,7 +3,7 @@ import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface
 import type { LoggerInterface } from '@tenon/logger-interface'
 import { toHandler } from '@tenon/message'
 import type { MiddlewareFunction, MiddlewareInterface } from '@tenon/middleware-interface'
-import { BasePath } from './base-path.ts'
+import { BasePath, isAmbiguous, pathOf } from './base-path.ts'
 
 /** Options of every bridge into a host. */
 export interface BridgeOptions {
@@ -20,6 +20,11 @@ export interface Bridge {
   readonly wraps: boolean
   readonly basePath: BasePath
   readonly logger: LoggerInterface | undefined
+}
+
+/** Whether a request is the bridge's business. A middleware takes an ambiguous one, to refuse it. */
+export function concerns({ basePath, wraps }: Bridge, target = ''): boolean {
+  return basePath.prefixOf(pathOf(target)) !== undefined || (wraps && isAmbiguous(target))
 }
 
 function readOptions(name: string, options: BridgeOptions): Pick<Bridge, 'basePath' | 'logger'> {

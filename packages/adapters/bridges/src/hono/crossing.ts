@@ -2,6 +2,7 @@ import { fromFetchResponse, toFetchHandler, toFetchRequest } from '@tenon/adapte
 import { createHeaders, empty, originalUrl, queryString } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { Context, Next } from 'hono'
+import { refuseAmbiguous } from '../base-path.ts'
 import { changedNames, type Lines, mergeHeaders, splitHeaders } from '../host-headers.ts'
 import { alreadyRouted, continueFrom, runAround } from '../inward.ts'
 import type { Bridge } from '../options.ts'
@@ -55,7 +56,8 @@ export class HonoCrossing {
 
   async #process(received: RequestInterface): Promise<ResponseInterface> {
     const c = this.#c
-    const { middleware, basePath } = this.#bridge
+    const { middleware, basePath, wraps } = this.#bridge
+    if (wraps) refuseAmbiguous(c.req.url)
     const hasBody = received.method !== 'GET' && received.method !== 'HEAD'
     const fresh = hasBody && this.#wasRead ? await withCachedBody(received, c) : received
     const outer = passedRequest(c)

@@ -1,4 +1,5 @@
-import { toBodySource } from '@tenon/message'
+import { HttpError } from '@tenon/errors'
+import { statedLength, toBodySource } from '@tenon/message'
 import type { RequestInterface } from '@tenon/message-interface'
 
 function* formFields(name: string, value: unknown): Generator<[string, string]> {
@@ -10,7 +11,8 @@ function* formFields(name: string, value: unknown): Generator<[string, string]> 
 }
 
 /** Whether a string is a body's JSON text, and not the value that a JSON parser made of it. */
-function isJsonText(text: string): boolean {
+function isJsonText(text: string, sentBytes: number | undefined): boolean {
+  if (Buffer.byteLength(JSON.stringify(text)) === sentBytes) return false
   try {
     JSON.parse(text)
     return true
@@ -19,12 +21,26 @@ function isJsonText(text: string): boolean {
   }
 }
 
-async function* encode(parsed: unknown, type: string): AsyncGenerator<string | Uint8Array> {
+function stringify(parsed: unknown): string {
+  try {
+    return JSON.stringify(parsed)
+  } catch (cause) {
+    // `JSON.parse` takes any depth, and this does not.
+    if (!(cause instanceof RangeError)) throw cause
+    throw new HttpError(400, 'The JSON body is nested too deeply', undefined, { cause })
+  }
+}
+
+async function* encode(
+  parsed: unknown,
+  type: string,
+  sentBytes: number | undefined,
+): AsyncGenerator<string | Uint8Array> {
   const isJson = /[/+]json$/.test(type)
   if (parsed instanceof Uint8Array) yield parsed
-  else if (typeof parsed === 'string' && (!isJson || isJsonText(parsed))) yield parsed
+  else if (typeof parsed === 'string' && (!isJson || isJsonText(parsed, sentBytes))) yield parsed
   else if (Symbol.asyncIterator in Object(parsed)) yield* parsed as AsyncIterable<Uint8Array>
-  else if (parsed !== undefined && isJson) yield JSON.stringify(parsed)
+  else if (parsed !== undefined && isJson) yield stringify(parsed)
   else if (parsed !== undefined && type === 'application/x-www-form-urlencoded') {
     yield new URLSearchParams([...formFields('', parsed)]).toString()
   } else {
@@ -39,7 +55,7 @@ export function withParsedBody(request: RequestInterface, parsed: unknown): Requ
   const header = request.headers.get('content-type') ?? ''
   const type = header.split(';', 1)[0]!.trim().toLowerCase()
   const decoded = request
-    .withBody(toBodySource(encode(parsed, type)))
+    .withBody(toBodySource(encode(parsed, type, statedLength(request.headers))))
     .withoutHeader('content-length')
     .withoutHeader('content-encoding')
   const isText = !(parsed instanceof Uint8Array || Symbol.asyncIterator in Object(parsed))

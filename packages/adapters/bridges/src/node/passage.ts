@@ -1,10 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { Socket } from 'node:net'
 import { toNodeListener } from '@tenon/adapter-node'
-import { HttpError } from '@tenon/errors'
 import { bodySize, isBodySource, queryString, readBody } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
-import { pathOf } from '../base-path.ts'
+import { refuseAmbiguous } from '../base-path.ts'
 import type { Lines } from '../host-headers.ts'
 import { continueFrom, type Inward, runAround } from '../inward.ts'
 import type { Bridge } from '../options.ts'
@@ -23,15 +22,6 @@ export interface Visit {
   readonly parsed: unknown
   /** What the host has cut off the path, and whether that was all of it. */
   readonly taken?: { readonly basePath: string; readonly bare: boolean }
-}
-
-/** Tenon resolves these and Node's hosts do not, so the two would speak of different paths. */
-const ambiguousPath = /\\|\/(?:\.|%2e){1,2}(?:\/|$)/i
-
-/** Whether a request is the bridge's business. */
-export function concerns({ basePath, wraps }: Bridge, req: IncomingMessage): boolean {
-  const path = pathOf(req.url ?? '')
-  return basePath.prefixOf(path) !== undefined || (wraps && ambiguousPath.test(path))
 }
 
 /** One request's way through one bridge. The Node adapter reads it and sends the answer. */
@@ -93,9 +83,7 @@ export class Passage {
   #receive(): RequestInterface {
     const { req, parsed, taken } = this.#visit
     const { basePath, wraps } = this.#bridge
-    if (wraps && ambiguousPath.test(pathOf(req.url ?? ''))) {
-      throw new HttpError(400, 'The path holds a . or .. segment, or a backslash')
-    }
+    if (wraps) refuseAmbiguous(req.url ?? '')
     let request = withHostHeaders(this.#received, req)
     if (isBodySource(request.body)) {
       if (isReadByHost(req)) request = withParsedBody(request, parsed)
