@@ -1,6 +1,6 @@
 export { adapterContractHandler } from './adapter/handler.ts'
 export { containerContract, type ServiceToRegister } from './container-contract.ts'
-export { createForeignRequest, type RequestParts } from './foreign/request.ts'
+export { createForeignRequest, type ForeignRequestOptions } from './foreign/request.ts'
 export { createForeignResponse } from './foreign/response.ts'
 export type { ContractCase, ContractOptions } from './kit/contract.ts'
 export { ContractError } from './kit/contract-error.ts'

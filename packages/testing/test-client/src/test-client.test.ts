@@ -1,5 +1,6 @@
 import { createApp } from '@tenon/app'
 import { empty, json, redirect, text } from '@tenon/message'
+import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { createTestClient } from './index.ts'
 
@@ -120,6 +121,44 @@ test('follows only when asked, only within the site, and not for ever', async ()
     (await client.get('/to/302?url=https://other.test', { followRedirects: true })).status,
   ).toBe(302)
   await expect(client.get('/loop', { followRedirects: true })).rejects.toThrow('more than 20 times')
+})
+
+test('follows 20 redirects in a row, and not 21', async () => {
+  const countDown = ({ path }) => (path === '/0' ? text('end') : redirect(`/${path.slice(1) - 1}`))
+  const client = createTestClient(countDown, { followRedirects: true })
+  expect(await (await client.get('/20')).text()).toBe('end')
+  await expect(client.get('/21')).rejects.toThrow('more than 20 times')
+})
+
+test('any Location is followed or handed back', async () => {
+  const parts = [
+    'app:',
+    'https:',
+    '//',
+    'localhost',
+    'u:p@',
+    '/',
+    '\\',
+    '[',
+    '%',
+    '#',
+    '?',
+    'é',
+    ':',
+  ]
+  const locations = fc
+    .array(fc.constantFrom(...parts), { size: 'small' })
+    .map((all) => all.join(''))
+  const examples = [['app://localhost/done'], ['//['], ['//u:p@localhost/a#b']]
+  await fc.assert(
+    fc.asyncProperty(locations, async (location) => {
+      let calls = 0
+      const once = () => (calls++ ? empty() : empty({ status: 302, headers: { location } }))
+      const { status } = await createTestClient(once).get('/', { followRedirects: true })
+      expect([204, 302]).toContain(status)
+    }),
+    { examples },
+  )
 })
 
 test('finishes requests, waits for background work, and passes an abort on', async () => {

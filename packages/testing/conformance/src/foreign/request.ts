@@ -17,8 +17,8 @@ import { parsedFormKey, toForm, toJson, toText } from './decode.ts'
 import { ForeignHeaders, isToken } from './headers.ts'
 import { ForeignMessage } from './message.ts'
 
-/** What a request is made of, besides its URL. */
-export interface RequestParts {
+/** Options of {@link createForeignRequest}. */
+export interface ForeignRequestOptions {
   /** Default `GET`. */
   readonly method?: string | undefined
   /** The headers. None is added. */
@@ -185,14 +185,17 @@ class ForeignRequest extends ForeignMessage implements RequestInterface {
  * A request that shares no code with `@tenon/message`. Code that works on it relies on the interface
  * alone. It is for tests, and slow. A URL that is only a path is taken to be on `http://localhost`.
  */
-export function createForeignRequest(url = '/', parts: RequestParts = {}): RequestInterface {
+export function createForeignRequest(
+  url = '/',
+  options: ForeignRequestOptions = {},
+): RequestInterface {
   const absolute = url.startsWith('/') ? `http://localhost${url}` : url
   return new ForeignRequest({
-    method: parts.method ?? 'GET',
+    method: options.method ?? 'GET',
     url: absolute,
-    headers: new ForeignHeaders(parts.headers),
-    content: new Content(parts.body ?? null),
-    context: changeContext(parts.context ?? {}, changeContext({ secure: /^https:/i.test(url) })),
+    headers: new ForeignHeaders(options.headers),
+    content: new Content(options.body ?? null),
+    context: changeContext(options.context ?? {}, changeContext({ secure: /^https:/i.test(url) })),
     bodyLimit: 1_048_576,
     attributes: new Map(),
   })
