@@ -196,7 +196,7 @@ test('on Deno, which pastes Host into the URL, a request has the path that was s
   onTestFinished(() => vi.unstubAllGlobals())
   const fetch = toFetchHandler(({ path }) => empty({ headers: { path } }))
   const hosts = fc.string({
-    unit: fc.constantFrom(...'ab1:/?#\\@[]%.'),
+    unit: fc.constantFrom(...'ab1:/?#\\@[]%.'.split('')),
     minLength: 1,
     maxLength: 5,
   })
