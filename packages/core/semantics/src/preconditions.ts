@@ -9,8 +9,6 @@ export interface Validators {
   readonly lastModified?: number | undefined
 }
 
-type ConditionalRequest = Pick<RequestInterface, 'method' | 'headers'>
-
 // Not a list of quoted strings: a backslash in an entity tag escapes nothing.
 const entityTags = /(?:W\/)?"[^"]*"|[^\s,]+/g
 
@@ -47,9 +45,10 @@ function modifiedSince(
  * ```
  */
 export function evaluatePreconditions(
-  { method, headers }: ConditionalRequest,
+  request: Pick<RequestInterface, 'method' | 'headers'>,
   current: Validators | undefined,
 ): 304 | 412 | undefined {
+  const { method, headers } = request
   const ifMatch = headers.get('if-match')
   if (ifMatch !== null) {
     if (!listMatches(ifMatch, current, true)) return 412
@@ -71,8 +70,11 @@ export function evaluatePreconditions(
  * Whether a `Range` may be honoured: there is no `If-Range`, or it names the current version by a
  * strong tag or by its exact date. Leave out a `lastModified` that may hide two changes in a second.
  */
-export function ifRangeHolds({ headers }: ConditionalRequest, current: Validators): boolean {
-  const condition = headers.get('if-range')?.trim()
+export function ifRangeHolds(
+  request: Pick<RequestInterface, 'headers'>,
+  current: Validators,
+): boolean {
+  const condition = request.headers.get('if-range')?.trim()
   if (condition === undefined) return true
   if (condition.startsWith('"')) return condition === current.etag
   const { lastModified } = current

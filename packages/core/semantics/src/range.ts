@@ -24,7 +24,7 @@ function withoutOverlap(ranges: ByteRange[]): ByteRange[] {
  *
  * Gives the ranges to send, clamped to the size; an empty list when none can be satisfied (416); and
  * `undefined` when the header is to be ignored and the whole sent: it is absent or malformed, has
- * another unit or more than `maxRanges` ranges, or the representation is empty.
+ * another unit or more than `maxRanges` ranges (default 100), or the representation is empty.
  */
 export function parseRange(
   header: string | null | undefined,

@@ -162,6 +162,7 @@ describe('ranges', () => {
     ['bytes=-0', []],
     ['bytes=5-1', undefined],
     ['bytes=-', undefined],
+    ['bytes=1-2,3-4,5-6', ['1-2/100', '3-4/100', '5-6/100']],
     ['bytes=1-2,3-4,5-6,7-8', undefined],
     ['items=0-1', undefined],
   ])('%s', (header, expected) => expect(show(header)).toEqual(expected))
