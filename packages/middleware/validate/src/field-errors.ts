@@ -7,6 +7,8 @@ export type FieldErrors = Readonly<Record<string, string>>
 export type Failure = readonly [Source, readonly StandardSchemaV1.Issue[]]
 
 const maxFields = 100
+/** A client chooses the keys of a record, and a long one would be repeated for each fault below it. */
+const maxCharacters = 64 * 1024
 
 function fieldName({ path = [] }: StandardSchemaV1.Issue): string {
   return Array.from(path, (step) => String(typeof step === 'object' ? step.key : step)).join('.')
@@ -14,13 +16,16 @@ function fieldName({ path = [] }: StandardSchemaV1.Issue): string {
 
 export function fieldErrors(failures: readonly Failure[]): FieldErrors {
   const errors = new Map<string, string>()
+  let characters = 0
   for (const [source, issues] of failures) {
     const taken = new Set(errors.keys())
     for (const issue of issues) {
-      if (errors.size === maxFields) break
+      if (errors.size === maxFields || characters >= maxCharacters) break
       const field = fieldName(issue) || source
       const name = taken.has(field) ? `${source}.${field}` : field
-      if (!errors.has(name)) errors.set(name, issue.message)
+      if (errors.has(name)) continue
+      errors.set(name, issue.message)
+      characters += name.length + issue.message.length
     }
   }
   return Object.fromEntries(errors)

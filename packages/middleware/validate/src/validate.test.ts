@@ -164,3 +164,23 @@ test('a validator in the wrong place says so', async () => {
   expect(() => input.values(createRequest())).toThrow("add it to the route's middleware")
   await expect(input.check(createRequest())).rejects.toThrow('before a route is chosen')
 })
+
+test.each([
+  [65_536, 1],
+  [65_535, 2],
+])('after a fault of %i characters, the list ends at %i', async (length, count) => {
+  const input = validate({ json: z.record(z.string(), z.array(z.string('No'))) })
+  const body = { ['k'.repeat(length - '.0No'.length)]: [1, 2, 3] }
+  const [, { data }] = await send(input, '/1', { json: body })
+  expect(Object.keys(data)).toHaveLength(count)
+})
+
+test.each([
+  ['a byte order mark and CRLF', Buffer.from('\ufeff{\r\n"title": "Grüße"\r\n}\r\n'), ''],
+  ['UTF-16', Buffer.from('\ufeff{"title": "Grüße"}', 'utf16le'), ''],
+  ['a declared code page', Buffer.from('{"title": "Grüße"}', 'latin1'), '; charset=windows-1252'],
+])('JSON with %s gives the same values', async (_, body, charset) => {
+  const input = validate({ json: z.object({ title: z.string() }) })
+  const headers = { 'content-type': `application/json${charset}` }
+  expect(await send(input, '/1', { body, headers })).toEqual([200, { json: { title: 'Grüße' } }])
+})
