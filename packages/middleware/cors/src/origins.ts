@@ -19,13 +19,13 @@ const originForm = /^([a-z][\w+.-]*:\/\/)(\*\.)?([^\s/?#@*,]+?)(:\*)?\/?$/i
 function parseOrigin(written: unknown): string | RegExp {
   if (written === 'null') return written
   const [, scheme, subdomains, host, anyPort] = originForm.exec(String(written).trim()) ?? []
-  if (scheme === undefined || !URL.canParse(scheme + host)) {
+  const url = scheme === undefined ? null : URL.parse(scheme + host)
+  if (url === null) {
     throw new TypeError(
       `cors: ${JSON.stringify(written)} is no origin; write one like "https://example.com" or "https://*.example.com", with no path`,
     )
   }
   // Not `url.origin`, which is "null" for the schemes of apps and extensions.
-  const url = new URL(scheme + host)
   if (!subdomains && !anyPort) return `${url.protocol}//${url.host}`
   const literal = (text: string): string => text.replaceAll(/\W/g, '\\$&')
   const labels = subdomains ? '(?:[\\w-]+\\.)+' : ''

@@ -22,12 +22,14 @@ function replay(
   head: Uint8Array[],
   rest: AsyncIterator<Uint8Array>,
 ): BodySource {
+  // `shift` would move the whole of a long list each time.
+  head.reverse()
   const cancel = async (reason?: unknown): Promise<void> => {
     head.length = 0
     await source.cancel(reason)
   }
   const iterator: AsyncIterator<Uint8Array> = {
-    next: async () => (head.length > 0 ? { value: head.shift()! } : rest.next()),
+    next: async () => (head.length > 0 ? { value: head.pop()! } : rest.next()),
     return: () => cancel().then(() => ({ done: true, value: undefined })),
   }
   return { size: source.size, cancel, [Symbol.asyncIterator]: () => iterator }

@@ -3,8 +3,10 @@ import { middlewareContract } from '@tenon/conformance'
 import { createRequest, text } from '@tenon/message'
 import { createTestClient } from '@tenon/test-client'
 import { trustProxy } from '@tenon/trust-proxy'
+import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { csrf, type CsrfOptions } from './index.ts'
+import { findOriginFault } from './origin.ts'
 import { verdict } from './test-support/site.ts'
 
 function send(
@@ -132,4 +134,20 @@ test('behind a proxy that rewrites Host, the public origin counts', async () => 
   expect(await post('two.example', 'https://one.example')).toContain(
     '"https://one.example" does not match "https://two.example"',
   )
+})
+
+test('any other Origin is refused', async () => {
+  const piece = fc.constantFrom(...'https:// // shop.example @ : 1 [ % \\ . é ß null'.split(' '))
+  await fc.assert(
+    fc.asyncProperty(fc.array(piece), async (pieces) => {
+      const origin = `${pieces.join('')}x`.replaceAll('shop', 'xshop')
+      expect(await send('https://shop.example/', { origin })).toContain('does not match')
+    }),
+  )
+})
+
+test('an Origin that is no URL is still refused once the check is optimised', () => {
+  const request = createRequest('/', { headers: { origin: 'https://\xc3\x9f.example' } })
+  const faults = Array.from({ length: 20_000 }, () => findOriginFault(request, new Set()))
+  expect(faults).not.toContain(undefined)
 })

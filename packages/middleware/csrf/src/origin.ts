@@ -4,15 +4,14 @@ import type { RequestInterface } from '@tenon/message-interface'
 export function readTrustedOrigins(entries: readonly string[]): ReadonlySet<string> {
   return new Set(
     entries.map((entry) => {
-      const isOrigin = /^[a-z][a-z\d+.-]*:\/\/[^/?#*@]+\/?$/i.test(entry) && URL.canParse(entry)
-      if (!isOrigin) {
+      const url = /^[a-z][a-z\d+.-]*:\/\/[^/?#*@]+\/?$/i.test(entry) ? URL.parse(entry) : null
+      if (url === null) {
         throw new TypeError(
           `csrf: "trustedOrigins" takes origins such as "https://example.com", with no path or wildcard; got ${JSON.stringify(entry)}`,
         )
       }
       // Not `origin`, which is "null" for an app's or an extension's scheme.
-      const { protocol, host } = new URL(entry)
-      return `${protocol}//${host}`
+      return `${url.protocol}//${url.host}`
     }),
   )
 }
@@ -22,7 +21,8 @@ const quote = (header: string): string => JSON.stringify(header.slice(0, 200))
 function isOwnOrigin(origin: string, own: URL): boolean {
   // Where TLS ends at a proxy, the page was https while this request looks like http.
   const ownOrigins = [own.origin, new URL(`https://${own.host}`).origin]
-  return URL.canParse(origin) && ownOrigins.includes(new URL(origin).origin)
+  // Not `URL.canParse`: once that is hot, Node 20 misreads Latin-1 characters in it.
+  return ownOrigins.includes(URL.parse(origin)?.origin ?? '')
 }
 
 /** Why the request counts as coming from another origin, or `undefined` if it does not. */

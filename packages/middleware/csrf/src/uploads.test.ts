@@ -116,3 +116,26 @@ test('over a socket, uploads above the body limit pass whole, go unread, or get 
   expect(await upload('/hash', ['file', '_csrf'], 5e6)).toContain('before the file inputs')
   expect(await upload('/hash', ['file'], 10)).toContain('the token is missing')
 })
+
+test('the token may end exactly at the search limit, and no later', async () => {
+  const start = `${fileHead}${'x'.repeat(500)}\r\n${field('_csrf', 'token')}`
+  expect((await search([start + end], start.length)).token).toBe('token')
+  expect(await search([start + end], start.length - 1)).toMatchObject({
+    token: undefined,
+    isCutShort: true,
+  })
+})
+
+test.each([
+  [4, 256, 'token'],
+  [5, 256, undefined],
+  [4, 257, undefined],
+])('%i header lines of %i characters, a byte at a time, give %s', async (lines, length, token) => {
+  const extra = `${'A: '.padEnd(length, 'x')}\r\n`.repeat(lines - 1)
+  const body = field('a', '1') + field('_csrf', 'token').replace('\r\n', `\r\n${extra}`) + end
+  expect((await search(body.split(''))).token).toBe(token)
+})
+
+test('a boundary in the middle of a line starts no part', async () => {
+  expect((await search([`${fileHead}x${field('_csrf', 'token')}`, end])).token).toBeUndefined()
+})
