@@ -1,8 +1,9 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { getFile, keepFile, safeFileName } from './index.ts'
+import { getFile, keepFile, safeFileName, uploads } from './index.ts'
 import { scratchFolder, site } from './test-support/site.ts'
 
 test.each([
@@ -19,6 +20,7 @@ test.each([
   ['a\0\u202e:b.txt', 'a-b.txt'],
   ['NUL.tar.gz', '_NUL.tar.gz'],
   [`${'写'.repeat(300)}.png`, `${'写'.repeat(66)}.png`],
+  [`${'a'.repeat(201)}.png`, `${'a'.repeat(200)}.png`],
 ])('%j is kept as %j', (name, safe) => {
   expect(safeFileName(name)).toBe(safe)
 })
@@ -74,4 +76,15 @@ test('no file is an error that says so', async () => {
   await expect(keepFile(undefined as never, scratchFolder())).rejects.toThrow(
     'check that one was chosen',
   )
+})
+
+test('only the ends of a very long name are read', () => {
+  expect(safeFileName(`a${' '.repeat(1000)}b${' '.repeat(1000)}c.tar.gz`)).toBe('a-c.tar.gz')
+})
+
+test('folders may be file URLs', async () => {
+  const folder = scratchFolder()
+  uploads({ directory: pathToFileURL(join(folder, 'temporary é')) })
+  await keepFile(new File(['x'], 'a.txt'), pathToFileURL(join(folder, 'temporary é')))
+  expect(readFileSync(join(folder, 'temporary é', 'a.txt'), 'utf8')).toBe('x')
 })

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto'
 import { constants, copyFile, link, mkdir, open, rm, writeFile } from 'node:fs/promises'
 import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { checkOptions } from '@tenon/errors'
 import { toBodySource } from '@tenon/message'
 import { pathKey } from './disk-file.ts'
@@ -60,18 +61,19 @@ async function place(file: File, path: string): Promise<void> {
  */
 export async function keepFile(
   file: File,
-  directory: string,
+  directory: string | URL,
   options: KeepFileOptions = {},
 ): Promise<KeptFile> {
   checkOptions('keepFile', options, { name: 'string' })
   if (typeof (file as Partial<File> | undefined)?.stream !== 'function') {
     throw new TypeError(`keepFile takes a File, so check that one was chosen; got ${typeof file}`)
   }
-  await mkdir(directory, { recursive: true })
+  const folder = typeof directory === 'string' ? directory : fileURLToPath(directory)
+  await mkdir(folder, { recursive: true })
   let name = safeFileName(options.name ?? file.name)
   const [stem, extension] = splitName(name)
   for (;;) {
-    const path = resolve(directory, name)
+    const path = resolve(folder, name)
     try {
       await place(file, path)
       return { name, path }

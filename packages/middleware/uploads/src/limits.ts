@@ -13,7 +13,7 @@ export interface UploadsOptions {
   /** The most that those fields hold together, with their headers. Default: the request's `bodyLimit`. */
   readonly maxFieldsSize?: number | undefined
   /** Where temporary files go. By default the system's temporary folder. */
-  readonly directory?: string | undefined
+  readonly directory?: string | URL | undefined
 }
 
 export type Limits = Readonly<Record<Exclude<keyof UploadsOptions, 'directory'>, number>>
@@ -31,7 +31,7 @@ export function readLimits(options: UploadsOptions): (bodyLimit: number) => Limi
     maxFiles: { min: 0, integer: true },
     maxFields: { min: 0, integer: true },
     maxFieldsSize: { min: 0 },
-    directory: 'string',
+    directory: ['string', { methods: ['toJSON'] }],
   })
   const { maxFileSize = 64 * mebibyte, maxFiles = 100, maxFields = 10_000, maxFieldsSize } = options
   const { maxTotalSize = Math.max(256 * mebibyte, maxFileSize) } = options

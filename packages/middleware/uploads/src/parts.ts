@@ -47,6 +47,8 @@ export async function* readParts(
   boundary: string,
   maxSize: number,
 ): AsyncGenerator<PartEvent> {
+  // The splitter would look for it as UTF-8, and throws if that is long.
+  if (/[^ -~]/.test(boundary)) throw malformed('needs a boundary of printable ASCII')
   // The splitter never needs to pause, since it gets one piece at a time.
   const config = { boundary, partHwm: 2 ** 30 }
   const splitter = new Dicer(config)
@@ -78,10 +80,13 @@ export async function* readParts(
     }
   }
 
+  let hasBegun = false
   for await (const piece of withCrlf(piecesOf(body, maxSize), boundary)) {
+    hasBegun = true
     await new Promise((resolve) => splitter.write(piece, resolve))
     yield* found()
   }
+  if (!hasBegun) throw malformed('does not hold the boundary that its Content-Type states')
   splitter.end()
   await nextTurn()
   if (isCutShort) throw malformed('ends before its closing boundary')

@@ -1,5 +1,9 @@
 const maxStemBytes = 200
 
+/** Both ends of a very long name, since normalising a run of combining marks takes quadratic time. */
+const shortened = (name: string): string =>
+  name.length > 1024 ? name.slice(0, 992) + name.slice(-32) : name
+
 function clean(text: string): string {
   // Joiners stay: Persian and Indic words need them.
   return text.replaceAll(/[^\p{L}\p{M}\p{N}\p{Join_Control}._-]+/gu, '-').replaceAll(/\.{2,}/g, '.')
@@ -22,7 +26,7 @@ export function splitName(name: string): [stem: string, extension: string] {
  */
 export function safeFileName(name: string): string {
   const base = name.slice(Math.max(name.lastIndexOf('/'), name.lastIndexOf('\\')) + 1)
-  const [stem, extension] = splitName(clean(base.normalize()))
+  const [stem, extension] = splitName(clean(shortened(base).normalize()))
   const start = stem.replace(/^[.-]+/, '')
   const { read } = new TextEncoder().encodeInto(start, new Uint8Array(maxStemBytes))
   const safe = (start.slice(0, read).replace(/[.-]+$/, '') || 'file') + extension

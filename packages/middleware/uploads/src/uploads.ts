@@ -1,6 +1,7 @@
 import { accessSync, constants, mkdirSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { resolve } from 'node:path'
+import { fileURLToPath } from 'node:url'
 import { logError } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import { formKey, isBodySource, loggerKey } from '@tenon/message'
@@ -13,7 +14,8 @@ import { sweep, TemporaryFolder } from './temporary-folder.ts'
 
 const passedKey: AttributeKey<true> = Symbol.for('tenon.uploads')
 
-function usableDirectory(directory = tmpdir()): string {
+function usableDirectory(given: string | URL = tmpdir()): string {
+  const directory = typeof given === 'string' ? given : fileURLToPath(given)
   try {
     mkdirSync(directory, { recursive: true })
     accessSync(directory, constants.W_OK)
