@@ -190,3 +190,23 @@ test('safeEqual agrees with ===', () => {
     { numRuns: 2000 },
   )
 })
+
+test.each([
+  [1024, 200],
+  [1025, 401],
+])('a decomposed name and password of %i characters get a %i', async (length, status) => {
+  const password = 'é'.padEnd(length - 3, 'x')
+  const authorization = `Basic ${Buffer.from(`a:${password}`.normalize('NFD')).toString('base64')}`
+  expect((await ask(basicAuth({ users: { a: password } }), { authorization }))[0]).toBe(status)
+})
+
+test('any other Authorization is a 400 or a 401', async () => {
+  const kinds = [basicAuth({ users: { a: 'b' } }), bearerAuth({ tokens: { a: 'b' } })]
+  const piece = fc.constantFrom(' ', '\t', '=', ',', '"', '\xa0', '\xff', 'YQ', 'Og', '/w')
+  const header = fc.tuple(fc.constantFrom('Basic ', 'bearer ', 'Bearer', ''), fc.array(piece))
+  await fc.assert(
+    fc.asyncProperty(fc.constantFrom(...kinds), header, async (auth, parts) => {
+      expect([400, 401]).toContain((await ask(auth, { authorization: parts.flat().join('') }))[0])
+    }),
+  )
+})

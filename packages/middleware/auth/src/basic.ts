@@ -36,14 +36,19 @@ function decode(encoded: string): string | undefined {
   }
 }
 
+/**
+ * Systems differ in whether they send é as one character or as two. A very long text stays as it is,
+ * since normalising a run of combining marks takes quadratic time.
+ */
+const composed = (pair: string): string => (pair.length > 1024 ? pair : pair.normalize())
+
 function passwordHolders(users: Secrets | undefined): (name: string, password: string) => unknown {
   const entries = checkSecrets(owner, 'users', users).map(([name, password]) => {
-    if (!name.includes(':')) return { name, pair: `${name}:${password}`.normalize() }
+    if (!name.includes(':')) return { name, pair: composed(`${name}:${password}`) }
     throw new TypeError(`${owner}: the name "${name}" has a colon, which ends a name; rename it`)
   })
   return (name, password) => {
-    // Systems differ in whether they send é as one character or as two.
-    const given = `${name}:${password}`.normalize()
+    const given = composed(`${name}:${password}`)
     return entries.filter(({ pair }) => safeEqual(given, pair))[0]?.name
   }
 }
