@@ -11,10 +11,14 @@ const namedRanges = new Map([
 
 /** Not the short, octal and hexadecimal forms of IPv4, which programs read in different ways. */
 function parseAddress(text: string): Address | undefined {
-  const plain = text.includes(':')
-    ? ipaddr.IPv6.isValid(text)
-    : ipaddr.IPv4.isValidFourPartDecimal(text)
-  return plain ? ipaddr.process(text) : undefined
+  if (!text.includes(':')) {
+    return ipaddr.IPv4.isValidFourPartDecimal(text) ? ipaddr.IPv4.parse(text) : undefined
+  }
+  // A zone names an interface, and ipaddr.js refuses such names as `br-lan` and `eth0.2`.
+  const [, plain] = /^([\da-f:.]+)(?:%[\w.-]+)?$/i.exec(text) ?? []
+  // In hexadecimal first, since it also takes `::10.0.0.1` and `::ffff:0xa.0.0.1` for 10.0.0.1.
+  const host = plain === undefined ? undefined : URL.parse(`http://[${plain}]`)?.hostname
+  return host === undefined ? undefined : ipaddr.process(host.slice(1, -1))
 }
 
 function parseRange(written: unknown): [Address, number] {

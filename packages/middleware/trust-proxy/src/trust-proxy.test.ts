@@ -1,3 +1,4 @@
+import { isIP } from 'node:net'
 import { serve } from '@tenon/adapter-node'
 import { createApp } from '@tenon/app'
 import { clientAddress, createRequest, isSecure, text } from '@tenon/message'
@@ -38,6 +39,8 @@ describe('the client', () => {
     ['10.0.0.9, 10.0.0.2', '10.0.0.9'],
     ['198.51.100.1, unknown', undefined],
     ['198.51.100.1, 012.0.0.1', undefined],
+    ['198.51.100.1, ::ffff:012.0.0.1', undefined],
+    ['198.51.100.1, ::10.0.0.1', '::a00:1'],
     ['', '10.0.0.1', 999],
   ])('of X-Forwarded-For: %s', (header, address, port) => {
     expect(see({ 'x-forwarded-for': header })).toMatchObject({ address, port })
@@ -205,4 +208,28 @@ test('on a socket, it runs before middleware that was added earlier', async () =
     headers: { forwarded: 'for=203.0.113.7;proto=https;host=a.test' },
   })
   expect(await response.text()).toBe('203.0.113.7 true https://a.test/')
+})
+
+test.each(['eth0', 'br-lan', 'eth0.2'])('a link-local peer on %s is trusted', (zone) => {
+  const headers = { 'x-forwarded-for': '203.0.113.7' }
+  expect(see(headers, trustProxy(['link-local']), `fe80::1%${zone}`).address).toBe('203.0.113.7')
+})
+
+test('any header gives an address or none and keeps the path, or is a 400', () => {
+  const pieces = 'for= host= proto= https a.b 10.0.0.2 :: : 1 99999 [ ] % @ / ? " \\ , ; é'
+  const value = fc.array(fc.constantFrom(...pieces.split(' '))).map((list) => list.join(''))
+  const names = ['for', 'host', 'port', 'proto'].map((name) => `x-forwarded-${name}`)
+  const isSound = (headers: Headers) => {
+    try {
+      const { address, url } = see(headers)
+      return /^https?:\/\/[^/@?]+\/a\?b=c$/.test(url) && (!address || isIP(address) > 0)
+    } catch (error) {
+      return error.status === 400
+    }
+  }
+  fc.assert(
+    fc.property(fc.dictionary(fc.constantFrom('forwarded', ...names), value), (headers) => {
+      expect(isSound(headers)).toBe(true)
+    }),
+  )
 })
