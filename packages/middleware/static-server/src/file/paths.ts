@@ -5,6 +5,8 @@ import { fileURLToPath } from 'node:url'
 
 const absentCodes = new Set(['ENOENT', 'ENOTDIR', 'ENAMETOOLONG', 'ELOOP', 'EISDIR', 'ENXIO'])
 
+export const maxNameLength = 1024
+
 /** For `catch`: `undefined` if the error says that there is no such file. Others are thrown on. */
 export function ifAbsent(error: unknown): undefined {
   if (absentCodes.has((error as NodeJS.ErrnoException).code ?? '')) return undefined
@@ -32,9 +34,14 @@ export function leadsToHidden(folder: string, realPath: string): boolean {
   return names.some((name) => isHiddenName(name) && !name.startsWith('..') && name !== '.pnpm')
 }
 
+/** No file system allows such a name, and normalising one of combining marks takes quadratic time. */
+export function hasOverlongName(path: string): boolean {
+  return path.split(/[/\\]/).some((name) => name.length > maxNameLength)
+}
+
 /** The path with each name as the disk spells it, composed or decomposed, if that is different. */
 function respell(root: string, path: string): string | undefined {
-  if (!/[^\0-\x7f]/.test(path)) return undefined
+  if (!/[^\0-\x7f]/.test(path) || hasOverlongName(path)) return undefined
   let found: string | undefined = root
   for (const name of relative(root, path).split(sep)) {
     const folder: string = found

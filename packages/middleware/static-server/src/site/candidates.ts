@@ -1,5 +1,5 @@
 import { posix, sep } from 'node:path'
-import { hasHiddenName } from '../file/paths.ts'
+import { hasHiddenName, hasOverlongName } from '../file/paths.ts'
 import { errorUrls, type Site } from './site.ts'
 
 /** A file that may answer a URL. */
@@ -25,10 +25,17 @@ const notInNames = sep === '\\' ? /[\0\\:<>"|?*]|\/\// : /\0|\/\//
 export function decodePath(path: string): string | undefined | null {
   try {
     const decoded = decodeURIComponent(path)
-    return /%2f/i.test(path) || notInNames.test(decoded) ? undefined : decoded
+    const isNoFile = /%2f/i.test(path) || notInNames.test(decoded) || hasOverlongName(decoded)
+    return isNoFile ? undefined : decoded
   } catch {
     return null
   }
+}
+
+/** One spelling for all the ways to escape a path. */
+export function usualSpelling(path: string): string {
+  const decoded = path.includes('%') ? decodePath(path) : undefined
+  return decoded ? encodeURI(decoded).replaceAll(/[?#]/g, encodeURIComponent) : path
 }
 
 const withOtherSlash = (url: string): string => (url.endsWith('/') ? url.slice(0, -1) : `${url}/`)

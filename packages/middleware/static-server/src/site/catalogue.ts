@@ -5,7 +5,7 @@ import type { ReadSettings } from '../file/version.ts'
 import { isHashedName } from '../response/hashed-name.ts'
 import { isPageType, mediaTypeOf } from '../response/media-type.ts'
 import { loadResource, type Resource } from '../response/resource.ts'
-import { type Candidate, candidatesFor } from './candidates.ts'
+import { type Candidate, candidatesFor, usualSpelling } from './candidates.ts'
 import { checkSite } from './check-site.ts'
 import { findFile } from './find-file.ts'
 import type { Layout } from './layout.ts'
@@ -74,6 +74,9 @@ export class Catalogue {
     const known = this.#entries.get(key)
     if (known?.period === this.#period) return known
     if (this.#misses.has(key)) return undefined
+    // Or a client could have one file read, hashed and kept once for each way to escape its name.
+    const usual = typeof key === 'string' ? (usualSpelling(key) as Key) : key
+    if (usual !== key) return this.find(usual, request)
 
     const again = (): Awaitable<Entry | undefined> => this.find(key, request)
     const underWay = this.#underWay.get(key)

@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve } from 'node:path'
-import { isInside } from '../file/paths.ts'
+import { hasOverlongName, isInside, maxNameLength } from '../file/paths.ts'
 
 /** Decoded, composed URL paths, to files as paths from the root. */
 export type UrlTable = ReadonlyMap<string, string>
@@ -29,6 +29,10 @@ export function createUrlTable(root: string, owner: string, entries: object): Ur
       throw new TypeError(`${owner}: "${written}" must be the path of a file; got ${got}`)
     }
     const url = normaliseUrl(written)
+    if (hasOverlongName(url)) {
+      const fault = `has a segment of over ${maxNameLength} characters`
+      throw new Error(`${owner}: "${written.slice(0, 80)}…" ${fault}; shorten it`)
+    }
     const file = normaliseFile(root, target)
     const other = table.get(url) ?? file
     if (other !== file) {
