@@ -137,5 +137,5 @@ test.each([
 })
 
 test('a boundary in the middle of a line starts no part', async () => {
-  expect((await search([`${fileHead}x${field('_csrf', 'token')}`, end])).token).toBeUndefined()
+  expect((await search([`${fileHead}x\r\nx${field('_csrf', 'token')}`, end])).token).toBeUndefined()
 })
