@@ -67,6 +67,8 @@ test('any page map works, or fails with a message that names it', () => {
     }
   }
   fc.assert(
-    fc.property(content, (map) => void expect(outcome(map)).toMatch(/^works|^The page map /)),
+    fc.property(content, (map) => {
+      expect(outcome(map)).toMatch(/^works|^The page map /)
+    }),
   )
 })
