@@ -39,7 +39,7 @@ test('a body with another boundary is told so', async () => {
   expect(await send(form.replaceAll('--b', '--c'))).toMatch(/^400 .*does not hold the boundary/)
 })
 
-test("a part's headers are up to 16 KiB", async () => {
+test("the form is that of request.form() in its limit on a part's headers", async () => {
   const withHead = (length: number) => {
     const disposition = 'name="f"; filename="'.padEnd(length - 33, 'a')
     return send(`${part(`${disposition}"`, 'x')}--b--`)

@@ -47,8 +47,10 @@ export async function* readParts(
   boundary: string,
   maxSize: number,
 ): AsyncGenerator<PartEvent> {
-  // The splitter would look for it as UTF-8, and throws if that is long.
-  if (/[^ -~]/.test(boundary)) throw malformed('needs a boundary of printable ASCII')
+  // The splitter looks for it as UTF-8, and throws if that is long.
+  if (!/^[ -~]{1,200}$/.test(boundary)) {
+    throw malformed('needs a boundary of 1 to 200 characters of printable ASCII')
+  }
   // The splitter never needs to pause, since it gets one piece at a time.
   const config = { boundary, partHwm: 2 ** 30 }
   const splitter = new Dicer(config)
