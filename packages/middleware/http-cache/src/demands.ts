@@ -4,7 +4,7 @@ import { type Directives, parseDirectives, parseSeconds } from './directives.ts'
 import { hasUser } from './identity.ts'
 
 /** What a request's `Cache-Control` asks for. Durations are in seconds. */
-export interface RequestDirectives {
+interface RequestDirectives {
   readonly noCache: boolean
   readonly noStore: boolean
   readonly onlyIfCached: boolean

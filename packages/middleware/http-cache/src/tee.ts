@@ -42,7 +42,7 @@ class Branch {
 }
 
 /** `refused` means that the store stopped reading; the client then reads the rest by itself. */
-export type TeeResult = 'whole' | 'too-large' | 'refused' | 'unwanted' | 'failed'
+type TeeResult = 'whole' | 'too-large' | 'refused' | 'unwanted' | 'failed'
 
 export interface Tee {
   readonly forClient: BodySource

@@ -1,6 +1,6 @@
 import { asset, layerHeaders } from './shared.ts'
 
-export interface Rival {
+interface Rival {
   readonly name: string
   /** How many times the rival's speed Tenon must reach, or is meant to. */
   readonly bar?: number

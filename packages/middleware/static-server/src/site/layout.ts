@@ -4,7 +4,7 @@ import { createUrlTable, normaliseFile, normaliseUrl, type UrlTable } from './ur
 
 export type ErrorStatus = 404 | 500
 
-export interface Folder {
+interface Folder {
   /** With a slash at both ends. */
   readonly prefix: string
   readonly path: string

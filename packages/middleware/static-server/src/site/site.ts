@@ -6,7 +6,7 @@ import type { ErrorStatus, Layout } from './layout.ts'
 import { readPageMap } from './page-map.ts'
 import type { UrlTable } from './url-table.ts'
 
-export interface PageMap {
+interface PageMap {
   /** What messages call it. */
   readonly name: string
   readonly pages: UrlTable
