@@ -1,28 +1,56 @@
-// Applies the changesets to a copy of the manifests, so that a broken one fails before a release.
+// Rehearses a release on a copy: applies the changesets, then packs the result and installs it.
+import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
-import { cpSync, mkdtempSync, rmSync, symlinkSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { tmpdir } from 'node:os'
-import { join, relative } from 'node:path'
-import { readWorkspaces, repositoryRoot } from './lib/workspaces.js'
+import { cpSync, existsSync } from 'node:fs'
+import { delimiter, join, relative } from 'node:path'
+import { checkCommand, checkLoading } from './install/checks.js'
+import { withProject } from './install/project.js'
+import { pack } from './lib/pack.js'
+import {
+  publishedWorkspaces,
+  readManifest,
+  readWorkspaces,
+  repositoryRoot,
+} from './lib/workspaces.js'
 
-const copy = mkdtempSync(join(tmpdir(), 'tenon-changesets-'))
-try {
-  const manifests = readWorkspaces().map(({ folder }) =>
-    join(relative(repositoryRoot, folder), 'package.json'),
+/** @type {(copy: string) => void} */
+const copyBuiltRepository = (copy) => {
+  const listed = execFileSync(
+    'git',
+    ['ls-files', '-z', '--cached', '--others', '--exclude-standard'],
+    {
+      cwd: repositoryRoot,
+      encoding: 'utf8',
+    },
   )
-  for (const path of ['package.json', '.changeset', ...manifests]) {
-    cpSync(join(repositoryRoot, path), join(copy, path), { recursive: true })
+  const built = readWorkspaces().map(({ folder }) => relative(repositoryRoot, join(folder, 'dist')))
+  for (const path of [...listed.split('\0').filter(Boolean), ...built]) {
+    const source = join(repositoryRoot, path)
+    if (existsSync(source)) cpSync(source, join(copy, path), { recursive: true })
   }
-  symlinkSync(join(repositoryRoot, 'node_modules'), join(copy, 'node_modules'), 'junction')
-  const changeset = createRequire(import.meta.url).resolve('@changesets/cli/bin.js')
-  execFileSync(process.execPath, [changeset, 'version'], { cwd: copy, stdio: 'inherit' })
-
-  const published = readWorkspaces(copy).filter(({ manifest }) => !manifest.private)
-  const versions = [...new Set(published.map(({ manifest }) => manifest.version))]
-  if (versions.length !== 1)
-    throw new Error(`Packages would differ in version: ${versions.join(', ')}`)
-  console.log(`The next release is ${versions[0]}.`)
-} finally {
-  rmSync(copy, { recursive: true, force: true })
 }
+
+await withProject(async (copy) => {
+  copyBuiltRepository(copy.folder)
+  // The copy borrows the checkout's tools, and installs only what the packages need.
+  const tools = join(repositoryRoot, 'node_modules/.bin')
+  const path = `PATH=${tools}${delimiter}${process.env['PATH']}`
+  copy.run('env', path, 'npm_config_omit=dev', 'npm', 'run', 'release:version')
+  copy.run('npm', 'ci', '--dry-run', '--ignore-scripts')
+
+  const { version } = readManifest(copy.folder)
+  const manifests = publishedWorkspaces(copy.folder).map(({ manifest }) => manifest)
+  for (const manifest of manifests) assert.equal(manifest.version, version, manifest.name)
+
+  for (const [prefix, names] of Object.entries({
+    'tenon/': [],
+    '@tenon/': manifests.map(({ name }) => name),
+  })) {
+    await withProject(async (project) => {
+      project.install(...pack(names, project.folder, copy.folder).map((tarball) => tarball.path))
+      checkLoading(project, prefix, [])
+      await checkCommand(project, version)
+    })
+  }
+  console.log(`The next release is ${version}, and it installs.`)
+})

@@ -1,67 +1,114 @@
-// Installs the last commit from its git URL into an empty folder, as a user would, and uses it.
-import { execFileSync } from 'node:child_process'
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
-import { tmpdir } from 'node:os'
+// Installs Tenon into empty folders in each way that a user can, and uses it there.
+// Names limit it to some ways. "git" installs the last commit, and the others what is built.
+import assert from 'node:assert/strict'
+import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { readManifest, readWorkspaces, repositoryRoot } from './lib/workspaces.js'
+import { checkCommand, checkLoading, checkTypes, checkWebTypes } from './install/checks.js'
+import { withProject } from './install/project.js'
+import { pack } from './lib/pack.js'
+import { publishedWorkspaces, readManifest, repositoryRoot } from './lib/workspaces.js'
 
-const folder = mkdtempSync(join(tmpdir(), 'tenon-install-'))
-/** @type {(command: string, ...args: string[]) => void} */
-const run = (command, ...args) => {
-  execFileSync(command, args, { cwd: folder, stdio: 'inherit', timeout: 900_000 })
-}
+/** @typedef {import('./install/project.js').Project} Project */
 
-// An entry point for a host framework needs that framework, which this install leaves out.
-const published = readWorkspaces().filter(({ manifest }) => !manifest.private)
-const entryPoints = published
-  .flatMap(({ entries, manifest }) =>
-    entries.filter(
-      ({ specifier }) => !(specifier.split('/')[2] ?? '') || !manifest.peerDependencies,
-    ),
+const workspaces = publishedWorkspaces()
+const { version, peerDependencies = {} } = readManifest(repositoryRoot)
+const peers = Object.keys(peerDependencies)
+
+/** @type {(name: string) => string} The version that the repository's own tests use. */
+const pinned = (name) =>
+  `${name}@${readManifest(join(repositoryRoot, 'node_modules', name)).version}`
+
+/** @type {(project: Project, prefix: string, specs: string[]) => Promise<void>} */
+const checkEverything = async (project, prefix, specs) => {
+  /** @type {(chosen: typeof workspaces) => string[]} */
+  const entriesOf = (chosen) =>
+    chosen.flatMap(({ entries }) =>
+      entries.map(({ specifier }) => specifier.replace('@tenon/', prefix)),
+    )
+  /** @type {(specifier: string) => boolean} An entry point that needs a peer is named for it. */
+  const needsNoPeer = (specifier) => !peers.includes(specifier.split('/').at(-1) ?? '')
+
+  const installed = project.install(...specs)
+  assert.deepEqual(
+    installed.filter((name) => peers.includes(name)),
+    [],
+    'An optional peer came',
   )
-  .map(({ specifier }) => specifier.replace('@tenon/', 'tenon/'))
+  checkLoading(project, prefix, entriesOf(workspaces).filter(needsNoPeer))
+  const forWeb = workspaces.filter(({ manifest }) => !manifest.peerDependencies?.['@types/node'])
+  checkWebTypes(project, entriesOf(forWeb).filter(needsNoPeer))
 
-const program = `
-import assert from 'node:assert/strict'
-import { createApp, responseTime } from 'tenon'
-import { serve } from 'tenon/adapter-node'
-${entryPoints.map((specifier) => `import '${specifier}'`).join('\n')}
-
-const app = createApp().use(responseTime())
-app.get('/users/:id', (request, params) => {
-  // @ts-expect-error The pattern has no such parameter, which shows that the types arrived.
-  params.name
-  return { id: params.id.toUpperCase() }
-})
-const server = await serve(app, { port: 0 })
-const response = await fetch(server.url + '/users/ada')
-assert.deepEqual(await response.json(), { id: 'ADA' })
-assert.match(response.headers.get('x-response-time') ?? '', /^\\d+\\.\\d{3} ms$/)
-await server.close()
-console.log('The git install serves a request, and its ${entryPoints.length} entry points load.')
-`
-
-// Without the DOM library and with every declaration checked: the strictest set-up a Node user has.
-const compilerOptions = {
-  strict: true,
-  module: 'nodenext',
-  lib: ['es2023', 'esnext.decorators'],
-  types: ['node'],
-  typeRoots: [join(repositoryRoot, 'node_modules/@types')],
+  // A second install also shows that npm leaves the bundled packages in place.
+  project.install(...peers.map(pinned))
+  checkLoading(
+    project,
+    prefix,
+    entriesOf(workspaces).filter((entry) => !needsNoPeer(entry)),
+  )
+  checkTypes(project, prefix, entriesOf(workspaces))
+  await checkCommand(project, version)
 }
 
-try {
-  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type: 'module' }))
-  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
-  writeFileSync(join(folder, 'main.ts'), program)
-  run('npm', 'install', '--no-audit', '--no-fund', `git+${pathToFileURL(repositoryRoot).href}`)
-  run(process.execPath, createRequire(import.meta.url).resolve('typescript/bin/tsc'))
-  run(process.execPath, 'main.js')
-  for (const command of Object.keys(readManifest(repositoryRoot).bin ?? {})) {
-    run(join(folder, 'node_modules/.bin', command), '--version')
-  }
-} finally {
-  rmSync(folder, { recursive: true, force: true })
+/** All that `router` and `adapter-node` may bring. */
+const smallest = [
+  '@tenon/adapter-node',
+  '@tenon/errors',
+  '@tenon/handler-interface',
+  '@tenon/logger-interface',
+  '@tenon/message',
+  '@tenon/message-interface',
+  '@tenon/middleware-interface',
+  '@tenon/pipeline',
+  '@tenon/router',
+  'cookie',
+]
+
+/** @type {(project: Project, names: string[]) => string[]} */
+const tarballsOf = ({ folder }, names) =>
+  pack(names, join(folder, 'vendor')).map(({ path }) => path)
+
+/** @type {Record<string, (project: Project) => Promise<void>>} */
+const ways = {
+  async few(project) {
+    const vendor = join(project.folder, 'vendor')
+    project.run(
+      process.execPath,
+      join(repositoryRoot, '.ci/pack.js'),
+      vendor,
+      'router',
+      'adapter-node',
+    )
+    assert.deepEqual(
+      project.install(...readdirSync(vendor).map((name) => join(vendor, name))),
+      smallest,
+    )
+    checkLoading(project, '@tenon/', smallest)
+    project.install(pinned('@types/node'))
+    checkTypes(project, '@tenon/', smallest)
+  },
+  packages: (project) =>
+    checkEverything(
+      project,
+      '@tenon/',
+      tarballsOf(
+        project,
+        workspaces.map(({ manifest }) => manifest.name),
+      ),
+    ),
+  'all-in-one': (project) => checkEverything(project, 'tenon/', tarballsOf(project, [])),
+  git: (project) =>
+    checkEverything(project, 'tenon/', [`git+${pathToFileURL(repositoryRoot).href}`]),
 }
+
+const chosen = process.argv.slice(2)
+if (chosen.some((name) => !Object.hasOwn(ways, name))) {
+  console.error(`Give some of: ${Object.keys(ways).join(' ')}`)
+  process.exit(2)
+}
+for (const [name, check] of Object.entries(ways)) {
+  if (chosen.length > 0 && !chosen.includes(name)) continue
+  console.log(`Installing: ${name}`)
+  await withProject(check)
+}
+console.log('Each install loads, compiles and serves a request.')

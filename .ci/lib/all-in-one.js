@@ -1,6 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { listFiles, readManifest, readWorkspaces } from './workspaces.js'
+import { listFiles, publishedWorkspaces, readManifest } from './workspaces.js'
 
 /** @type {<T>(entries: [string, T][]) => Record<string, T> | undefined} */
 const sortedObject = (entries) =>
@@ -18,7 +18,7 @@ const toJson = (value) => `${JSON.stringify(value, null, 2)}\n`
 const derivedFiles = (root) => {
   const folder = join(root, 'packages/framework/tenon')
   const own = readManifest(folder)
-  const published = readWorkspaces(root).filter(({ manifest }) => !manifest.private)
+  const published = publishedWorkspaces(root)
   const manifests = published.map(({ manifest }) => manifest)
   /** @type {(field: 'dependencies' | 'peerDependencies') => [string, string][]} */
   const thirdParty = (field) =>

@@ -2,12 +2,9 @@ import { existsSync } from 'node:fs'
 import { dirname, join, relative, resolve, sep } from 'node:path'
 import { isAllInOne, isPrivateGroup, mayImport, mayNeedNode } from './import-table.js'
 import { readModule } from './read-module.js'
-import { readWorkspaces, sourceFiles } from './workspaces.js'
+import { packageOf, readWorkspaces, sourceFiles } from './workspaces.js'
 
 /** @typedef {import('./workspaces.js').Workspace} Workspace */
-
-/** @type {(specifier: string) => string} */
-const packageOf = (specifier) => specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/')
 
 /** @type {(workspace: Workspace, file: string, all: Workspace[]) => Generator<string>} */
 function* importProblems(workspace, file, all) {
@@ -63,7 +60,11 @@ function* packageProblems(workspace, all) {
   if (!existsSync(join(folder, 'README.md'))) yield 'needs a README.md'
 
   const imported = sourceFiles(workspace).flatMap((file) => readModule(file).imports)
-  for (const name of Object.keys(manifest.dependencies ?? {})) {
+  // Which `@types` peers it needs shows only in the built declarations: `npm run test:packages`.
+  const peers = Object.keys(manifest.peerDependencies ?? {}).filter(
+    (name) => !name.startsWith('@types/'),
+  )
+  for (const name of [...Object.keys(manifest.dependencies ?? {}), ...peers]) {
     if (group === 'interfaces' && !name.startsWith('@tenon/')) yield `may not depend on ${name}`
     if (!imported.some(({ specifier }) => packageOf(specifier) === name)) {
       yield `declares ${name} and does not import it`

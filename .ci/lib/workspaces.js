@@ -21,7 +21,7 @@ import { fileURLToPath } from 'node:url'
  * @property {string} name The name without its scope.
  * @property {string} folder
  * @property {Manifest} manifest
- * @property {{ specifier: string, source: string }[]} entries What users can import.
+ * @property {{ specifier: string, source: string, types: string }[]} entries What users can import.
  */
 
 export const repositoryRoot = resolve(fileURLToPath(import.meta.url), '../../..')
@@ -59,10 +59,19 @@ export const readWorkspaces = (root = repositoryRoot) =>
       if (!existsSync(join(folder, 'package.json'))) return []
       const manifest = readManifest(folder)
       const entries = Object.entries(manifest.exports ?? {}).flatMap(([subpath, target]) => {
-        const source = typeof target === 'object' ? target['@tenon/source'] : undefined
+        const { '@tenon/source': source, types = '' } = typeof target === 'object' ? target : {}
         if (source === undefined) return []
-        return [{ specifier: manifest.name + subpath.slice(1), source: join(folder, source) }]
+        const specifier = manifest.name + subpath.slice(1)
+        return [{ specifier, source: join(folder, source), types: join(folder, types) }]
       })
       return [{ group, name, folder, manifest, entries }]
     }),
   )
+
+/** @type {(root?: string) => Workspace[]} */
+export const publishedWorkspaces = (root) =>
+  readWorkspaces(root).filter(({ manifest }) => !manifest.private)
+
+/** @type {(specifier: string) => string} */
+export const packageOf = (specifier) =>
+  specifier.split('/', specifier.startsWith('@') ? 2 : 1).join('/')

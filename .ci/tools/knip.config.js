@@ -1,0 +1,33 @@
+// What knip cannot find by itself: files and programs that are started by their path.
+
+/** @type {import('knip').KnipConfig} */
+export default {
+  treatConfigHintsAsErrors: true,
+  preprocessor: ['./.ci/tools/knip-allowances.js'],
+  workspaces: {
+    '.': {
+      entry: ['.ci/runtimes/inside/{bun,deno,node,workerd}.ts'],
+      project: ['.ci/**/*.{js,ts}', '*.ts'],
+    },
+    '.ci/tools': { entry: ['*.js'] },
+    'packages/bench/suite': {
+      entry: [
+        'src/main.ts',
+        'src/contenders/*.ts',
+        'src/growth/{cases,cost}.ts',
+        'src/memory/*.ts',
+        'src/speed/{lookups,loop}.ts',
+      ],
+      ignoreBinaries: ['taskset'],
+    },
+    'packages/bench/suite/peers': {
+      entry: ['*.js', 'workers/*.js'],
+      ignoreDependencies: ['@octokit/plugin-rest-endpoint-methods', 'bun', 'esbuild'],
+    },
+    'packages/examples/worker': { entry: ['src/worker.ts'] },
+    // The commands' inferred types name `Flag`, which the compiler allows only for an export.
+    'packages/framework/cli': { ignoreIssues: { 'src/command.ts': ['types'] } },
+    'packages/framework/tenon': { entry: ['src/index.ts', 'src/entries/**/*.ts'] },
+    'packages/middleware/session': { entry: ['src/test-support/server.js'] },
+  },
+}
