@@ -11,6 +11,7 @@ export function layout(title: string, content: HtmlFragment): HtmlFragment {
 body { max-width: 36rem; margin: 2rem auto; padding: 0 1rem; font: 17px/1.6 system-ui, sans-serif; overflow-wrap: anywhere }
 blockquote { margin: 1rem 0; padding-left: 1rem; border-left: 3px solid #ccc; white-space: pre-wrap }
 textarea { display: block; box-sizing: border-box; width: 100%; margin-bottom: .5rem; font: inherit }
+button { padding: .4rem 1.25rem; font: inherit }
 [role=alert] { color: #b3261e }
 </style>
 <a href="/">The joiner's shop</a>
