@@ -58,6 +58,18 @@ const tidyModules = (project) => {
   }
 }
 
+/**
+ * A destructured parameter has no name, so it takes the last word of its type's.
+ * @type {(project: Project) => void}
+ */
+const nameParameters = (project) => {
+  for (const parameter of project.getReflectionsByKind(ReflectionKind.Parameter)) {
+    if (!parameter.isParameter() || parameter.name !== '__namedParameters') continue
+    const typeName = parameter.type?.type === 'reference' ? parameter.type.name : ''
+    parameter.name = /[A-Z][a-z]+$/.exec(typeName)?.[0].toLowerCase() ?? 'input'
+  }
+}
+
 /** @type {(app: Application) => void} */
 export const load = (app) => {
   /** @type {(project: Project) => void} */
@@ -67,6 +79,7 @@ export const load = (app) => {
       ({ children }) => children.length > 0,
     )
   }
+  app.on(Application.EVENT_PROJECT_REVIVE, nameParameters)
   // Typedoc's own grouping runs between these two priorities.
   app.on(Application.EVENT_PROJECT_REVIVE, tidyModules, 1000)
   app.on(Application.EVENT_PROJECT_REVIVE, regroup, -1000)
