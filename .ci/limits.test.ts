@@ -30,6 +30,10 @@ test('docs/limits.md is what "npm run sync" writes', async () => {
   expect(onDisk).toBe(await limitsPage(repositoryRoot))
 })
 
+test('no topic page has limits that the page would lack', () => {
+  expect(findMisshapenTables(repositoryRoot)).toEqual([])
+})
+
 test('every table with the header is gathered, by title, with a link to its page', async () => {
   const rows = await rowsOf({
     'a.md': `# Views\n\n${otherTable}\n\n## Limits\n\n${header}\n| Depth | 9 | | Then a 500 |\n`,
