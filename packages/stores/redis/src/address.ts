@@ -14,10 +14,15 @@ export interface Address {
 /** Its errors never show the URL, which may hold a password. */
 export function parseAddress(given: string): Address {
   const text = typeof given === 'string' ? given.trim() : ''
-  const url = URL.canParse(text) ? new URL(text) : undefined
+  const url = URL.parse(text)
   if (!url?.hostname || !/^rediss?:$/.test(url.protocol) || !/^\/?\d*\/?$/.test(url.pathname)) {
     throw new TypeError(
       `The Redis URL is ${text === '' ? 'missing' : 'not valid'}; write redis://[USER:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS, and percent-encode the password`,
+    )
+  }
+  if (url.search !== '' || url.hash !== '') {
+    throw new TypeError(
+      'The Redis URL has a "?" or "#" part, which would be ignored; give settings as options, and percent-encode the password',
     )
   }
   const port = Number(url.port || 6379)

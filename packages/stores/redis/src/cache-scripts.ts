@@ -6,7 +6,10 @@ for _, field in ipairs(redis.call('HKEYS', key)) do
 end
 table.sort(ids, function(a, b) return a > b end)`
 
-/** Tests a variant against the request's offers, which are the arguments from `first` on. */
+/**
+ * Tests a variant against the request's offers, which are the arguments from `first` on. `matches`
+ * throws for damaged conditions.
+ */
 const matching = (first: number): string => `
 local offers = {}
 for i = ${first}, #ARGV, 2 do
@@ -14,7 +17,8 @@ for i = ${first}, #ARGV, 2 do
   offers[ARGV[i]][ARGV[i + 1]] = true
 end
 local function matches(id)
-  for _, condition in ipairs(cjson.decode(redis.call('HGET', key, id .. ':vary'))) do
+  local list = redis.call('HGET', key, id .. ':vary'):match('^%[.*')
+  for _, condition in ipairs(cjson.decode(list)) do
     local offered = offers[condition[1]] or {[''] = true}
     if not (offered[condition[2]] or offered[condition[3]]) then return false end
   end
@@ -23,7 +27,8 @@ end`
 
 export const lookupScript = `${variants} ${matching(1)}
 for _, id in ipairs(ids) do
-  if matches(id) then return redis.call('HMGET', key, id .. ':head', id .. ':body', id .. ':stale') end
+  local sound, matched = pcall(matches, id)
+  if sound and matched then return redis.call('HMGET', key, id .. ':head', id .. ':body', id .. ':stale') end
 end`
 
 /**
@@ -39,7 +44,8 @@ if ARGV[3] ~= '' then
   room = room - 1
 end
 for _, id in ipairs(ids) do
-  if room > 0 and not matches(id) then room = room - 1
+  local sound, matched = pcall(matches, id)
+  if room > 0 and sound and not matched then room = room - 1
   else redis.call('HDEL', key, id .. ':vary', id .. ':head', id .. ':body', id .. ':stale') end
 end
 if redis.call('HLEN', key) == 1 then redis.call('DEL', key) end`

@@ -5,8 +5,10 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createRequest } from '@tenon/message'
+import fc from 'fast-check'
 import { describe, expect, onTestFinished, test, vi } from 'vitest'
 import { findProgram } from '../../../../.ci/lib/outside-programs.js'
+import { parseAddress } from './address.ts'
 import { connectRedis, redisKeyValue, redisStore } from './index.ts'
 import {
   freePort,
@@ -31,6 +33,26 @@ async function connected(url: string | string[], options = {}) {
   return { redis, logger, store: redisKeyValue(redis) }
 }
 
+/** One address in front of whichever server `port` names when a connection comes. */
+async function startRelay(port: () => number) {
+  const sockets: Socket[] = []
+  const relay = createServer((near) => {
+    const far = connect(port(), '127.0.0.1')
+    sockets.push(near, far)
+    near
+      .on('error', () => {})
+      .pipe(far)
+      .on('error', () => {})
+      .pipe(near)
+  })
+  await once(relay.listen(0, '127.0.0.1'), 'listening')
+  onTestFinished(() => {
+    relay.close()
+    for (const socket of sockets) socket.destroy()
+  })
+  return { sockets, url: `redis://127.0.0.1:${(relay.address() as AddressInfo).port}` }
+}
+
 const failure = (work: unknown) => Promise.resolve(work).then(() => 'no failure', String)
 
 test.each([undefined, '', '127.0.0.1:6379', 'http://:hush@127.0.0.1', 'redis://:hu/sh@127.0.0.1'])(
@@ -41,6 +63,29 @@ test.each([undefined, '', '127.0.0.1:6379', 'http://:hush@127.0.0.1', 'redis://:
     expect(message).not.toMatch(/hu.?sh/)
   },
 )
+
+test.each(['redis://127.0.0.1?db=2', 'redis://127.0.0.1:1#hush@127.0.0.1'])(
+  'no part of the URL %s is ignored',
+  async (url) => {
+    expect(await failure(connectRedis(url))).toMatch(/^(?!.*hush).*would be ignored/)
+  },
+)
+
+test('any URL is an address, or an error that does not show it', () => {
+  const piece = fc.constantFrom(...':@/%[]?#. é0'.split(''), 'redis://', '::1', '%ff', '99999')
+  fc.assert(
+    fc.property(fc.array(piece), fc.array(piece), (before, after) => {
+      let said: string
+      try {
+        const { port, database } = parseAddress(`redis://${before.join('')}hush${after.join('')}`)
+        said = [port, database].every(Number.isInteger) ? 'an address' : 'no numbers'
+      } catch (error) {
+        said = String(error)
+      }
+      expect(said).toMatch(/^an address$|^(?!.*hush)TypeError: The Redis URL/)
+    }),
+  )
+})
 
 test('a server that is not there is named, without the password', async () => {
   const address = `127.0.0.1:${await freePort()}`
@@ -115,30 +160,26 @@ describe.skipIf(!redisServer)('connectRedis', () => {
 
   test('replaces a connection that has gone silent, though calls keep it busy', async () => {
     const { port } = await started()
-    const sockets: Socket[] = []
-    const relay = createServer((near) => {
-      const far = connect(port, '127.0.0.1')
-      sockets.push(near, far)
-      near
-        .on('error', () => {})
-        .pipe(far)
-        .on('error', () => {})
-        .pipe(near)
-    })
-    await once(relay.listen(0, '127.0.0.1'), 'listening')
-    onTestFinished(() => {
-      relay.close()
-      for (const socket of sockets) socket.destroy()
-    })
-    const { store, logger } = await connected(
-      `redis://127.0.0.1:${(relay.address() as AddressInfo).port}`,
-    )
+    const { url, sockets } = await startRelay(() => port)
+    const { store, logger } = await connected(url)
     await store.set('a', '1')
     for (const socket of sockets) socket.unpipe().resume()
     let answer: unknown
     const ask = () => void Promise.resolve(store.get('a')).then((it) => (answer = it), String)
     await vi.waitUntil(() => (ask(), answer), patiently)
     expect(answer).toBe('1')
+    expect(logger.error).toHaveBeenCalledOnce()
+  })
+
+  test('leaves a primary that has become a replica, for the one that has its address now', async () => {
+    const [former, successor] = [await started(), await started()]
+    let { port } = former
+    const { store, logger } = await connected((await startRelay(() => port)).url)
+    port = successor.port
+    await former.command('REPLICAOF', '127.0.0.1', `${port}`)
+    expect(await failure(store.set('a', '1'))).toContain('READONLY')
+    await vi.waitFor(() => store.set('a', '1'), patiently)
+    expect(await successor.command('GET', 'tenon:v1:kv:a')).toBe('1')
     expect(logger.error).toHaveBeenCalledOnce()
   })
 
@@ -161,6 +202,32 @@ describe.skipIf(!redisServer)('connectRedis', () => {
     for (const node of cluster.nodes) await node.command('CLUSTER', 'SETSLOT', slot, 'NODE', id)
     await store.set('{a}', 'moved')
     expect(await cluster.nodes[0]!.command('GET', 'tenon:v1:kv:{a}')).toBe('moved')
+  })
+
+  test('goes on following a cluster after a new primary that it never reached', async () => {
+    const cluster = await startCluster()
+    onTestFinished(cluster.stop)
+    const [first, , owner] = cluster.nodes
+    const bus = `${await freePort()}`
+    const newcomer = await started(['--cluster-enabled', 'yes', '--cluster-port', bus])
+    const deadId = await newcomer.command('CLUSTER', 'MYID')
+    const { store } = await connected(cluster.url)
+    for (const node of cluster.nodes) {
+      await node.command('CLUSTER', 'MEET', '127.0.0.1', `${newcomer.port}`, bus)
+      await expect.poll(() => node.command('CLUSTER', 'NODES'), patiently).toContain(deadId)
+    }
+    await newcomer.kill()
+    const slot = `${await owner!.command<number>('CLUSTER', 'KEYSLOT', 'a')}`
+    const moveTo = async (id: string) => {
+      for (const node of [owner!, ...cluster.nodes]) {
+        await node.command('CLUSTER', 'SETSLOT', slot, 'NODE', id)
+      }
+    }
+    await moveTo(deadId)
+    await expect.poll(() => failure(store.set('{a}', 'late')), patiently).toContain('ECONNREFUSED')
+    await first!.command('CLUSTER', 'SETSLOT', slot, 'IMPORTING', deadId)
+    await moveTo(await first!.command('CLUSTER', 'MYID'))
+    await expect.poll(() => store.swap('{a}', undefined, 'now'), patiently).toBe(true)
   })
 
   test.each(['kill', 'freeze'] as const)(

@@ -2,7 +2,7 @@ import type { ConnectionOptions } from 'node:tls'
 import { checkOptions, logError } from '@tenon/errors'
 import type { LoggerInterface } from '@tenon/logger-interface'
 import { type Address, parseAddress } from './address.ts'
-import { type RedisConnection, toEvaluate } from './client.ts'
+import type { RedisConnection } from './client.ts'
 import { startHeartbeat } from './heartbeat.ts'
 import type { ClientSettings, OpenClient } from './open-client.ts'
 
@@ -19,7 +19,7 @@ export interface ConnectRedisOptions {
 function explain({ label }: Address, cause: unknown): Error {
   const { message, code } = cause as NodeJS.ErrnoException
   const fix = /^(?:NOAUTH|WRONGPASS|NOPERM|ERR AUTH)/.test(message)
-    ? "check the URL's user and password, and that this user may run EVAL"
+    ? "check the URL's user and password, and that this user may run EVAL and SELECT"
     : 'check the URL, and that Redis is running'
   return new Error(`Cannot connect to Redis at ${label} (${message || code}); ${fix}`, { cause })
 }
@@ -81,14 +81,13 @@ export async function connectRedis(
   const settings = { timeoutMs, silenceMs: 2 * timeoutMs, tls, ...reportOutages(logger) }
   const open = await openFirst(addresses, settings)
   const stopHeartbeat = startHeartbeat(() => open.nodes(), settings.silenceMs, settings.onLost)
-  const evaluate = toEvaluate('connectRedis', open.client)
   const underWay = new Set<Promise<unknown>>()
   let closing: Promise<void> | undefined
 
   async function close(): Promise<void> {
     stopHeartbeat()
     await Promise.allSettled(underWay)
-    open.client.destroy()
+    open.destroy()
   }
 
   return {
@@ -98,7 +97,7 @@ export async function connectRedis(
       const call: Promise<unknown> = new Promise((resolve, reject) => {
         const message = `Redis did not answer within ${timeoutMs} ms`
         timer = setTimeout(() => reject(new DOMException(message, 'TimeoutError')), timeoutMs)
-        evaluate(script, keys, args).then(resolve, reject)
+        open.evaluate(script, keys, args).then(resolve, reject)
       }).finally(() => {
         clearTimeout(timer)
         underWay.delete(call)

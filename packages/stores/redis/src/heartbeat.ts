@@ -8,6 +8,13 @@ export interface NodeClient {
 
 const beatsPerSilence = 4
 
+/** Fails the calls under way, and connects anew. */
+export function reconnect(client: NodeClient): void {
+  client.destroy()
+  // It retries until it is closed, and reports its failures as events.
+  client.connect().catch(() => {})
+}
+
 /**
  * Replaces a connection that leaves a ping unanswered for `silenceMs`, and gives the function that
  * stops this. TCP takes many minutes to give up on a machine that has vanished, and a socket's own
@@ -31,9 +38,7 @@ export function startHeartbeat(
       missedBeats.set(client, missed + 1)
     } else {
       onSilent(label, new Error(`Redis has said nothing for ${silenceMs} ms`))
-      client.destroy()
-      // It retries until it is closed, and reports its failures as events.
-      client.connect().catch(() => {})
+      reconnect(client)
     }
   }
 

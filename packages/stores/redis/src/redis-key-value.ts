@@ -46,7 +46,14 @@ function encode(text: string): RedisArgument {
 }
 
 function decode(bytes: Buffer): string {
-  return bytes[0] === escapeByte ? String(JSON.parse(bytes.toString('utf8', 1))) : bytes.toString()
+  if (bytes[0] !== escapeByte) return bytes.toString()
+  try {
+    const text: unknown = JSON.parse(bytes.toString('utf8', 1))
+    if (typeof text === 'string') return text
+  } catch {
+    // The parser's message would show the value.
+  }
+  throw new Error('A value in Redis is damaged; set it anew, or delete it')
 }
 
 function wholeTtl(ttl: number): string {

@@ -1,8 +1,9 @@
 import { checkOptions } from '@tenon/errors'
 import { createStoreRules, type StoreOptions, storeOptionRules } from '@tenon/http-cache-store'
-import { cancelBody, createResponse, isBodySource } from '@tenon/message'
+import { cancelBody, isBodySource } from '@tenon/message'
 import type { Body } from '@tenon/message-interface'
-import type { CacheEntry, CacheTiming, Store } from '@tenon/store-interface'
+import type { Store } from '@tenon/store-interface'
+import { type Head, toEntry } from './cache-entry.ts'
 import { invalidateScript, lookupScript, purgeScript, writeScript } from './cache-scripts.ts'
 import { isOne, type RedisClient, toEvaluate } from './client.ts'
 import { versionedPrefix } from './prefix.ts'
@@ -17,12 +18,6 @@ export interface RedisStoreOptions extends StoreOptions {
   readonly ttlMs?: number | undefined
   /** The largest body to keep, in bytes. Default 32 MiB. */
   readonly entryLimit?: number | undefined
-}
-
-interface Head {
-  readonly status: number
-  readonly headers: [string, string][]
-  readonly timing: CacheTiming
 }
 
 const mebibyte = 1024 * 1024
@@ -46,14 +41,6 @@ async function bytesOf(body: Body, limit: number): Promise<Buffer | undefined> {
   }
   if ((body.size ?? size) === size) return Buffer.concat(chunks, size)
   throw new Error(`The body has ${size} bytes and states ${body.size}, so it is not stored`)
-}
-
-function toEntry(reply: unknown): CacheEntry | undefined {
-  const [head, body, stale] = (reply ?? []) as (Buffer | null)[]
-  if (!head || !body) return undefined
-  const { status, headers, timing } = JSON.parse(head.toString()) as Head
-  const bytes = body.length === 0 ? null : new Uint8Array(body.buffer, body.byteOffset, body.length)
-  return { response: createResponse(bytes, { status, headers }), timing, invalidated: !!stale }
 }
 
 /**
@@ -92,12 +79,13 @@ export function redisStore(client: RedisClient, options: RedisStoreOptions = {})
       try {
         const key = rules.keyOf(request)
         const conditions = conditionsOf(request.headers, response.headers)
+        const body = await bytesOf(response.body, entryLimit)
         const head: Head = {
           status: response.status,
           headers: rules.headersToStore(response.headers),
           timing: { requestTime, responseTime },
+          size: body?.length ?? 0,
         }
-        const body = await bytesOf(response.body, entryLimit)
         const variant =
           conditions && body
             ? [JSON.stringify(conditions), JSON.stringify(head), body]

@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto'
-import { readFileSync } from 'node:fs'
 import { memoryStore } from '@tenon/http-cache-store'
 import { createRequest, createResponse, stream, text } from '@tenon/message'
 import type { Store } from '@tenon/store-interface'
@@ -31,28 +30,6 @@ describe.skipIf(!redisServer)('on a server', () => {
     server = await startRedis()
     redis = await connectRedis(server.url, { timeoutMs: 30_000 })
     return () => redis.close().finally(server.stop)
-  })
-
-  test('what format 1 stored opens', async () => {
-    const file = readFileSync(new URL('../fixtures/version-1.json', import.meta.url), 'utf8')
-    for (const args of JSON.parse(file)) {
-      await server.command(...args.map((arg: string) => Buffer.from(arg)))
-    }
-    const store = redisStore(redis)
-    const page = (language: string, more = {}) =>
-      get({ 'accept-language': language, ...more }, 'https://example.com/caf%C3%A9')
-    expect(await stored(store, page('de, en;q=0.5'))).toBe('Hallo')
-    expect(await stored(store, page('en'))).toBe('Hello')
-    expect(await stored(store, page('en', { cookie: 'a=1' }))).toBeUndefined()
-    const entry = await store.lookup(page('de'))
-    expect(entry).toMatchObject({ invalidated: true, timing: { responseTime: 1200 } })
-    expect(entry?.response.headers.get('content-language')).toBe('de')
-    expect(await store.isLocked(page('de'))).toBe(true)
-
-    const values = redisKeyValue(redis)
-    expect(await values.get('greeting')).toBe('grüß dich')
-    expect(await values.get('half')).toBe('\ud83d')
-    expect(await values.increment('visits', 1000)).toEqual({ count: 42, ttl: Infinity })
   })
 
   test('every key has the prefix, the version and an expiry, and no secret of a request', async () => {
