@@ -27,21 +27,32 @@ export function formatRecord(record: SessionRecord | Replaced): string {
   return JSON.stringify({ version, ...record })
 }
 
-export function parseRecord(text: string): SessionRecord | Replaced {
-  const fields: Record<string, unknown> = Object(JSON.parse(text))
-  if (fields['version'] !== version) {
-    throw new Error(
-      `A session has format version ${JSON.stringify(fields['version'])}; upgrade @tenon/session to read it`,
-    )
+function parseFields(text: string): Record<string, unknown> {
+  try {
+    return Object(JSON.parse(text))
+  } catch {
+    // The parser's message would show the session's content.
+    return {}
+  }
+}
+
+/** `key` is where the store has it, for the error. */
+export function parseRecord(key: string, text: string): SessionRecord | Replaced {
+  const fields = parseFields(text)
+  const { version: found, replacedAt, createdAt, usedAt, lockedUntil = 0 } = fields
+  if (typeof found === 'number' && found > version) {
+    throw new Error(`"${key}" has format version ${found}; upgrade @tenon/session to read it`)
   }
   const are = (type: string, ...names: string[]): boolean =>
     names.every((name) => typeof fields[name] === type && fields[name] !== null)
-  const isSession =
-    are('string', 'revision', 'secret') &&
-    are('number', 'createdAt', 'usedAt') &&
-    are('object', 'data', 'flash')
-  if (isSession || are('number', 'replacedAt')) return fields as unknown as SessionRecord | Replaced
-  throw new Error('A session record is damaged; delete it from the store')
+  const isSound =
+    replacedAt === undefined
+      ? are('string', 'revision', 'secret') &&
+        are('object', 'data', 'flash') &&
+        [createdAt, usedAt, lockedUntil].every(Number.isFinite)
+      : Number.isFinite(replacedAt)
+  if (found === version && isSound) return fields as unknown as SessionRecord | Replaced
+  throw new Error(`"${key}" is damaged; delete it from the sessions' store`)
 }
 
 /** The record with these changes, as its next revision, used now, and unlocked unless they say so. */

@@ -2,6 +2,7 @@ import type { KeyValueStore } from '@tenon/store-interface'
 import { storeFailed } from './failures.ts'
 import type { Limits } from './options.ts'
 import { formatRecord, parseRecord, type Replaced, revise, type SessionRecord } from './record.ts'
+import { TimedStore } from './timed-store.ts'
 
 /** Longer than any request that was under way when the id was replaced. */
 const replacedTtlMs = 3_600_000
@@ -22,11 +23,11 @@ const keyOf = (id: string): string => `session:${id}`
 
 /** Sessions in a key-value store. Every failure of the store becomes a 503, and never a miss. */
 export class Records {
-  readonly #store: KeyValueStore
+  readonly #store: TimedStore
   readonly #limits: Limits
 
   constructor(store: KeyValueStore, limits: Limits) {
-    this.#store = store
+    this.#store = new TimedStore(store, limits.storeTimeoutMs)
     this.#limits = limits
   }
 
@@ -34,7 +35,7 @@ export class Records {
     try {
       const text = await this.#store.get(keyOf(id))
       if (text === undefined) return undefined
-      const record = parseRecord(text)
+      const record = parseRecord(keyOf(id), text)
       if ('replacedAt' in record) return record
       return this.#timeLeft(record) > 0 ? { id, text, record } : undefined
     } catch (cause) {
@@ -55,10 +56,11 @@ export class Records {
     id: string,
     expected: string | undefined,
     next: SessionRecord | Replaced | undefined,
+    how: 'swap' | 'swapBack' = 'swap',
   ): Promise<boolean> {
     const ttl = next && Math.max('replacedAt' in next ? replacedTtlMs : this.#timeLeft(next), 1)
     try {
-      return await this.#store.swap(keyOf(id), expected, next && formatRecord(next), ttl)
+      return await this.#store[how](keyOf(id), expected, next && formatRecord(next), ttl)
     } catch (cause) {
       throw storeFailed(cause)
     }
@@ -69,7 +71,7 @@ export class Records {
    * when it thaws, so that the request which was told 503 has changed nothing.
    */
   undo(id: string, written: SessionRecord | Replaced, before: SessionRecord | undefined): void {
-    this.swap(id, formatRecord(written), before).catch(() => {})
+    this.swap(id, formatRecord(written), before, 'swapBack').catch(() => {})
   }
 
   /** Puts a session back under its replaced id, if the store allows. The request has failed already. */

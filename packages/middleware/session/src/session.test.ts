@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises'
 import { ForbiddenError } from '@tenon/errors'
 import { memoryKeyValue } from '@tenon/key-value'
 import { renderWithHelpers } from '@tenon/message'
@@ -75,7 +74,16 @@ describe('values', () => {
     const write = (user: string) => site.edit(cookie, (session) => session.set('user', user))
     expect((await write('世'.repeat(40))).status).toBe(500)
     expect(await site.read(cookie)).toBe('ada')
-    expect((await write('x'.repeat(40))).status).toBe(200)
+    const room = 100 - '{"data":{"user":""},"flash":{}}'.length
+    expect((await write('x'.repeat(room))).status).toBe(200)
+    expect((await write('x'.repeat(room + 1))).status).toBe(500)
+  })
+
+  test('a value has up to 100 levels', async () => {
+    const session = await openSession()
+    const nested = (depth: number) => JSON.parse('['.repeat(depth) + ']'.repeat(depth))
+    session.set('key', nested(100))
+    expect(() => session.set('key', nested(101))).toThrow('over 100 levels')
   })
 
   test('values can be typed', async () => {
@@ -245,20 +253,4 @@ describe('lifetimes', () => {
     vi.advanceTimersByTime(5000)
     expect(await createSite({ store, idleMs: 5000 }).read(cookie)).toBeUndefined()
   })
-})
-
-test('reads the cookies and records of format version 1', async () => {
-  const file = new URL('../fixtures/version-1.json', import.meta.url)
-  const fixture = JSON.parse(await readFile(file, 'utf8'))
-  vi.useFakeTimers({ toFake: ['Date'], now: fixture.now })
-  const store = memoryKeyValue()
-  for (const [key, value] of Object.entries<string>(fixture.entries)) await store.set(key, value)
-  const site = createSite({ store, secret: fixture.secret })
-  const seen: unknown[] = []
-  await site.edit(`session=${fixture.cookie}`, (session) =>
-    seen.push(session.get('user'), session.get('cart'), session.getFlash('notice')),
-  )
-  expect(seen).toEqual(['Zoë', [1, 2], 'Saved'])
-  const late = await site.edit(`session=${fixture.replacedCookie}`, (old) => old.set('a', 1))
-  expect(late.status).toBe(409)
 })

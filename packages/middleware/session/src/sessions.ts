@@ -1,4 +1,4 @@
-import { isProcessLocal, memoryKeyValue, withTimeout } from '@tenon/key-value'
+import { isProcessLocal, memoryKeyValue } from '@tenon/key-value'
 import {
   cancelBody,
   createWarner,
@@ -71,7 +71,7 @@ export function sessions(options: SessionsOptions): MiddlewareInterface {
   const limits = readLimits(options)
   const cookie = new SessionCookie(options.secret, options.cookie)
   const { store = memoryKeyValue(), logger } = options
-  const records = new Records(withTimeout(store, limits.storeTimeoutMs), limits)
+  const records = new Records(store, limits)
   const storage = { records, locks: new Locks(records, limits), limits }
   const isLocal = isProcessLocal(store)
   const warnOnce = createWarner(logger)

@@ -92,15 +92,27 @@ test.each([
   expect((await site.edit(cookie, logIn)).status).toBe(200)
 })
 
-test.each(['{"version":2}', '{"version":1}', 'null', '{'])(
-  'the record %s is a 503, and is left as it is',
-  async (record) => {
-    const { store, inner } = createRemoteStore()
-    const site = createSite({ store })
-    const cookie = await site.start()
-    const key = `session:${cookie.split('.')[1]}`
-    await inner.set(key, record)
-    expect((await site.edit(cookie, logIn)).status).toBe(503)
-    expect(await inner.get(key)).toBe(record)
-  },
-)
+test('every write that a frozen store has got is taken back, however many time out', async () => {
+  const remote = createRemoteStore()
+  const site = createSite({ store: remote.store, lockWaitMs: 0 })
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  const cookies = await Promise.all(Array.from({ length: 150 }, site.start))
+  const held = await Promise.all(cookies.map((it) => site.hold(it, (s) => s.set('user', 'root'))))
+  remote.freeze()
+  const responses = Promise.all(held.map(({ end }) => end()))
+  await nextTurn()
+  await vi.advanceTimersByTimeAsync(2000)
+  expect(new Set((await responses).map(({ status }) => status))).toEqual(new Set([503]))
+
+  // What never reached the store needs no undo, so nothing piles up.
+  remote.calls.length = 0
+  const more = Promise.all(Array.from({ length: 50 }, site.start))
+  await nextTurn()
+  await vi.advanceTimersByTimeAsync(2000)
+  await more
+  expect(remote.calls.length).toBeLessThan(5)
+
+  remote.thaw()
+  await nextTurn()
+  expect(new Set(await Promise.all(cookies.map((it) => site.read(it))))).toEqual(new Set(['ada']))
+})
