@@ -10,7 +10,7 @@ export interface ProxyOptions {
    * Only for a proxy that no client can reach but through another that you trust. Default `false`.
    */
   readonly trustForwarded?: boolean | undefined
-  /** How long to wait for a connection, before a 504. Default 10,000. */
+  /** How long to wait for a free connection, or for a new one, before a 504. Default 10,000. */
   readonly connectTimeoutMs?: number | undefined
   /** How long to wait for the response's headers once the request is sent, before a 504. Default 60,000. */
   readonly headersTimeoutMs?: number | undefined
@@ -38,7 +38,7 @@ export function checkProxyOptions(options: ProxyOptions): void {
 }
 
 export function parseOrigin(origin: string | URL): URL {
-  const url = URL.canParse(String(origin)) ? new URL(origin) : undefined
+  const url = URL.parse(String(origin))
   // The URL stays out of this message, since it may hold a password.
   if (url?.username || url?.password) {
     throw new TypeError(

@@ -4,8 +4,9 @@ import type { HandlerInterface } from '@tenon/handler-interface'
 import { bodySize, empty, endToEndHeaders, isBodySource } from '@tenon/message'
 import type { Body, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { splitList } from '@tenon/semantics'
-import { buildConnector, type Dispatcher, Pool } from 'undici'
+import type { Dispatcher } from 'undici'
 import { checkProxyOptions, parseOrigin, type ProxyOptions } from './options.ts'
+import { OriginPool } from './origin-pool.ts'
 import { requestHeaders } from './request-headers.ts'
 import { fromRaw, toResponse } from './response.ts'
 
@@ -17,11 +18,8 @@ export interface ProxyHandler extends HandlerInterface {
   close(): Promise<void>
 }
 
-/** A request that has passed more proxies than this is going round in a circle. */
+/** A request that has passed this many proxies is going round in a circle. */
 const maxHops = 20
-
-/** The most bytes of a response's headers. Node's default is too little for some sites' cookies. */
-const maxHeaderSize = 64 * 1024
 
 const timeoutCodes = new Set(['UND_ERR_CONNECT_TIMEOUT', 'UND_ERR_HEADERS_TIMEOUT', 'ETIMEDOUT'])
 
@@ -80,15 +78,7 @@ function countHop(request: RequestInterface): RequestInterface | undefined {
 export function proxy(origin: string | URL, options: ProxyOptions = {}): ProxyHandler {
   const target = parseOrigin(origin)
   checkProxyOptions(options)
-  const connect = buildConnector({ ...options.tls, timeout: options.connectTimeoutMs ?? 10_000 })
-  const pool = new Pool(target.origin, {
-    connections: options.maxConnections ?? 4096,
-    headersTimeout: options.headersTimeoutMs ?? 60_000,
-    bodyTimeout: options.bodyTimeoutMs ?? 300_000,
-    maxHeaderSize,
-    // undici would check the certificate against the Host header, which may be the client's.
-    connect: (place, done) => connect({ ...place, host: target.host, servername: undefined }, done),
-  })
+  const pool = new OriginPool(target, options)
 
   async function send(request: RequestInterface): Promise<ResponseInterface> {
     const { method, body, context } = request
@@ -98,17 +88,19 @@ export function proxy(origin: string | URL, options: ProxyOptions = {}): ProxyHa
     if (body !== null && size !== undefined) headers.push('content-length', String(size))
     let answer: Dispatcher.ResponseData | undefined
     try {
-      answer = await pool.request({
-        method,
-        path,
-        headers,
-        body: toUpload(body),
-        signal: context.signal,
-        responseHeaders: 'raw',
-        onInfo({ statusCode, headers: raw }) {
-          context.sendInformational(statusCode, endToEndHeaders(fromRaw(raw)))
-        },
-      })
+      answer = await pool.whenFree(context.signal, async () =>
+        pool.request({
+          method,
+          path,
+          headers,
+          body: toUpload(body),
+          signal: context.signal,
+          responseHeaders: 'raw',
+          onInfo({ statusCode, headers: raw }) {
+            context.sendInformational(statusCode, endToEndHeaders(fromRaw(raw)))
+          },
+        }),
+      )
       return toResponse(answer, request, target)
     } catch (error) {
       answer?.body.destroy()
@@ -126,6 +118,6 @@ export function proxy(origin: string | URL, options: ProxyOptions = {}): ProxyHa
       if (request.method === 'OPTIONS') return empty()
       throw new HttpError(501, 'This proxy does not answer TRACE itself')
     },
-    close: () => pool.destroy(),
+    close: () => pool.end(),
   }
 }

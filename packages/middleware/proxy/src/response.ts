@@ -21,10 +21,7 @@ export const fromRaw = (raw: unknown): HeadersInterface => receivedHeaders(raw a
 function publicUrl(value: string, request: RequestInterface, origin: URL): string {
   const isPath = /^\/(?![/\\])/.test(value)
   const [, authority = '', rest = ''] = /^((?:https?:)?\/\/[^/?#\\]*)?(.*)$/is.exec(value) ?? []
-  const onOrigin =
-    authority !== '' &&
-    URL.canParse(authority, origin.href) &&
-    new URL(authority, origin).origin === origin.origin
+  const onOrigin = authority !== '' && URL.parse(authority, origin.href)?.origin === origin.origin
   const base = origin.pathname.replace(/\/$/, '')
   const tail = rest.slice(base.length)
   if (!(isPath || onOrigin) || !rest.startsWith(base) || !/^(?:[/?#]|$)/.test(tail)) return value
