@@ -11,9 +11,8 @@ const safeMethods = new Set(['OPTIONS', 'TRACE', 'QUERY'])
 
 /** The URL in a header, if it has the request's origin: no site may invalidate another's pages. */
 function sameOriginUrl(header: string | null, base: string): string | undefined {
-  if (header === null || !URL.canParse(header, base)) return undefined
-  const url = new URL(header, base)
-  const own = url.origin === new URL(base).origin && url.protocol !== 'blob:'
+  const url = header === null ? null : URL.parse(header, base)
+  const own = url?.origin === new URL(base).origin && url.protocol !== 'blob:'
   return own ? normalizeUrl(url.href) : undefined
 }
 

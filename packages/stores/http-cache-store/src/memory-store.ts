@@ -20,8 +20,9 @@ interface Kept extends Variant {
   readonly size: number
 }
 
-/** What the objects around one response take, so that a flood of empty ones is bounded too. */
-const overhead = 1024
+/** What the objects around a response take, here and in a cache, so that empty ones are bounded too. */
+const bytesPerResponse = 2048
+const bytesPerHeader = 64
 
 const textSize = (texts: readonly string[]): number => texts.reduce((sum, t) => sum + t.length, 0)
 
@@ -97,6 +98,7 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
           const headers = rules.headersToStore(response.headers)
           const stored = createResponse(body, { status: response.status, headers })
           const texts = [key, ...headers.flat(), ...variant.selectors]
+          const overhead = bytesPerResponse + bytesPerHeader * headers.length
           variants.unshift({
             ...variant,
             entry: { response: stored, timing, invalidated: false },

@@ -15,6 +15,14 @@ test.each([
   expect(normalizeUrl(url)).toBe(normal)
 })
 
+// On Node 20, `URL.canParse` reads such text as UTF-8 once it has been optimised.
+test('a host with Latin-1 letters is normalised the same however often', () => {
+  const results = new Set(
+    Array.from({ length: 20_000 }, () => normalizeUrl('http://bücher.example')),
+  )
+  expect([...results]).toEqual(['http://xn--bcher-kva.example/'])
+})
+
 test('what is no absolute URL is refused, with the fix', () => {
   expect(() => normalizeUrl('/page')).toThrow(/"\/page" is not an absolute.*write it in full/)
 })
@@ -90,6 +98,28 @@ test('a variant matches exactly the requests with its values', () => {
       const same = stored.a === asked.a && stored.b === asked.b
       expect(matchesVariant(variant, createHeaders(asked))).toBe(same)
       expect(matchesVariant(variant, createHeaders(stored))).toBe(true)
+    }),
+  )
+})
+
+test('any Vary and any values give a variant that matches its own request, or none for *', () => {
+  const piece = fc.constantFrom(
+    ...',;="\\ \t*é'.split(''),
+    'q=',
+    '1',
+    '0.',
+    'de',
+    'Accept-Language',
+    'X-A',
+  )
+  const value = fc.array(piece).map((pieces) => pieces.join(''))
+  fc.assert(
+    fc.property(value, value, value, (vary, asked, given) => {
+      const request = createHeaders({ 'accept-language': asked, 'x-a': asked })
+      const response = createHeaders({ vary: `${vary},accept-language`, 'content-language': given })
+      const variant = variantOf(request, response)
+      const hasStar = vary.split(',').some((name) => name.trim() === '*')
+      expect(variant && matchesVariant(variant, request)).toBe(hasStar ? undefined : true)
     }),
   )
 })

@@ -77,12 +77,22 @@ describe.each([
 })
 
 test('the memory store evicts what was used least recently', async () => {
-  const store = memoryStore({ maxSize: 35_000 })
+  const store = memoryStore({ maxSize: 40_000 })
   for (const name of 'abc') await store.write(get(`/${name}`), text(name.repeat(10_000)))
   await store.lookup(get('/a'))
   await store.write(get('/d'), text('d'.repeat(10_000)))
   const kept = ['a', 'b', 'c', 'd'].filter((name) => store.lookup(get(`/${name}`)) !== undefined)
   expect(kept).toEqual(['a', 'c', 'd'])
+})
+
+test('in memory a response counts as its text and bytes, 2 KiB, and 64 bytes a header', () => {
+  const size = 2048 + 64 + 'http://localhost/'.length + 'ab'.length + 'body'.length
+  const kept = [size, size - 1].map((maxSize) => {
+    const store = memoryStore({ maxSize })
+    void store.write(get('/'), createResponse('body', { headers: { a: 'b' } }))
+    return store.lookup(get('/')) !== undefined
+  })
+  expect(kept).toEqual([true, false])
 })
 
 test('the memory store is synchronous, and holds no more of a buffer than the body', () => {

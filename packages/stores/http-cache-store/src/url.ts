@@ -23,7 +23,7 @@ export function normalizeRequestUrl(url: string): string {
  * The order of the query stays. Throws a `TypeError` for any other URL.
  */
 export function normalizeUrl(url: string): string {
-  const parsed = URL.canParse(url) ? new URL(url) : undefined
+  const parsed = URL.parse(url)
   if (parsed?.protocol !== 'http:' && parsed?.protocol !== 'https:') {
     throw new TypeError(
       `${JSON.stringify(url)} is not an absolute http or https URL; write it in full, as in "https://example.com/page"`,

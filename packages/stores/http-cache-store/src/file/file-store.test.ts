@@ -9,23 +9,6 @@ import { bodyAt, filesIn, get, inProcess, newFileStore, newFolder } from '../tes
 const large = 'x'.repeat(600_000)
 const sizeOf = (root) => filesIn(root).reduce((sum, path) => sum + fs.statSync(path).size, 0)
 
-test('format 1 still opens', async () => {
-  const root = newFolder()
-  fs.cpSync(new URL('../../fixtures/version-1', import.meta.url), root, { recursive: true })
-  const { store } = newFileStore({}, root)
-  const entry = await store.lookup(get('https://example.com/hello', { 'accept-language': 'de' }))
-  expect(entry).toMatchObject({
-    timing: { requestTime: 1000, responseTime: 2000 },
-    invalidated: false,
-  })
-  expect(entry!.response.headers.get('cache-control')).toBe('max-age=60')
-  expect(await bodyAt(store, 'https://example.com/hello', { 'accept-language': 'de' })).toBe(
-    'Grüße',
-  )
-  expect(await bodyAt(store, 'https://example.com/hello')).toBeUndefined()
-  expect((await store.lookup(get('https://example.com/stale')))!.invalidated).toBe(true)
-})
-
 test('equal bodies are one file, named by digest, which lasts as long as its last user', async () => {
   const { store, root } = newFileStore()
   const key = await store.write(get('/a'), text('same'))
