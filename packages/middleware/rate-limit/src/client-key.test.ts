@@ -35,3 +35,14 @@ test('long keys stay apart and take little room; an object is no key', async () 
   expect(one!.length).toBeLessThan(60)
   expect(() => chosenKey({} as never)).toThrow('must give a string')
 })
+
+test('any text in place of an address is a key', () => {
+  const piece = fc.constantFrom(':', '::', '.', '%', '0', '1', 'ffff', '256', '0x1', '1.2.3.4', 'g')
+  fc.assert(
+    fc.property(fc.array(piece, { minLength: 1 }), (pieces) => {
+      const address = pieces.join('')
+      const key = addressKey(address, 56)
+      expect(key === address || /^(?:[\da-f:]+\/56|\d+(?:\.\d+){3})$/.test(key)).toBe(true)
+    }),
+  )
+})

@@ -58,7 +58,7 @@ export function checkRateLimitOptions(options: RateLimitOptions): void {
   }
   if (options.id !== undefined && !/^[\w.-]{1,64}$/.test(options.id)) {
     throw new TypeError(
-      `rateLimit: "id" must be one word, such as "login"; got ${JSON.stringify(options.id)}`,
+      `rateLimit: "id" must be one word of up to 64 characters, such as "login"; got ${JSON.stringify(options.id)}`,
     )
   }
 }

@@ -7,6 +7,7 @@ import { memoryKeyValue } from '@tenon/key-value'
 import { fileKeyValue } from '@tenon/key-value/file'
 import { createRequest, errorResponse, type RequestOptions, text } from '@tenon/message'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import fc from 'fast-check'
 import { afterEach, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { rateLimit, type RateLimitOptions } from './index.ts'
 
@@ -178,29 +179,50 @@ test.each([
   expect(logger.warning.mock.calls).toEqual([[expect.stringContaining(fix)]])
 })
 
-test('goes on from the counts of format version 1', async () => {
+test('format 1 is what limiters write, and they go on from its counts', async () => {
+  const file = await readFile(new URL('../fixtures/version-1.json', import.meta.url), 'utf8')
+  const counts = Object.entries<string>(JSON.parse(file))
   const store = memoryKeyValue()
-  const fixture = await readFile(new URL('../fixtures/version-1.json', import.meta.url), 'utf8')
-  for (const [key, count] of Object.entries<string>(JSON.parse(fixture)))
-    await store.set(key, count, 600_000)
   const login = limiter({
     limit: 10,
     id: 'login',
     store,
     key: (request) => request.headers.get('user'),
   })
-  const responses = [
-    await send(login),
-    await send(login, from('2001:db8:0:1ff::1')),
-    await send(login, from('::1', { user: 'ada' })),
-    await send(rateLimit({ limit: 7, windowMs: 5000, store })),
+  const clients: [MiddlewareInterface, RequestOptions?][] = [
+    [login],
+    [login, from('2001:db8:0:1ff::1')],
+    [login, from('::1', { user: 'ada' })],
+    [rateLimit({ limit: 7, windowMs: 5000, store })],
+    [rateLimit({ limit: 7, windowMs: 5000, store })],
+    [login, from('::1', { user: 'x'.repeat(128) })],
+    [login, from('::1', { user: 'x'.repeat(129) })],
   ]
-  expect(responses.map(({ headers }) => headers.get('ratelimit-remaining'))).toEqual([
-    '7',
-    '6',
-    '5',
-    '1',
-  ])
+  vi.useFakeTimers({ toFake: ['Date'] })
+  for (const [index, client] of clients.entries()) {
+    for (let sent = 0; sent < index + 2; sent++) await send(...client)
+  }
+  expect(counts.map(([key]) => [key, store.get(key)])).toEqual(counts)
+
+  vi.advanceTimersByTime(60_000)
+  for (const [key, count] of counts) await store.set(key, count, 5000)
+  const left = []
+  for (const client of clients)
+    left.push((await send(...client)).headers.get('ratelimit-remaining'))
+  expect(left).toEqual(['7', '6', '5', '1', '0', '2', '1'])
+})
+
+test('any stored text is a count, or a failure of the store', async () => {
+  const store = memoryKeyValue()
+  const middleware = limiter({ limit: 10, id: 'a', store })
+  await fc.assert(
+    fc.asyncProperty(fc.oneof(fc.string(), fc.integer().map(String)), async (stored) => {
+      await store.set('rate-limit:1:a:ip:192.0.2.1', stored, 60_000)
+      const count = Number.parseInt(stored, 10)
+      const expected = String(count) === stored ? (count < 10 ? 200 : 429) : 503
+      expect((await send(middleware)).status).toBe(expected)
+    }),
+  )
 })
 
 test.each<[object, string]>([
@@ -208,6 +230,7 @@ test.each<[object, string]>([
   [{ limit: '100' }, 'a whole number'],
   [{ windowMs: 0 }, 'from 1'],
   [{ id: 'a:b' }, 'one word'],
+  [{ id: 'a'.repeat(65) }, 'up to 64 characters'],
   [{ whenStoreFails: 'open' }, '"refuse" or "allow"'],
 ])('%o fails at start-up', (options, message) => {
   expect(() => limiter(options)).toThrow(message)

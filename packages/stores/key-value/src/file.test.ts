@@ -3,6 +3,7 @@ import { cp, mkdir, mkdtemp, readdir, readFile, rm, stat, writeFile } from 'node
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { promisify } from 'node:util'
+import fc from 'fast-check'
 import { afterAll, afterEach, beforeEach, expect, test, vi } from 'vitest'
 import { fileKeyValue } from './file.ts'
 import { entryPath, formatEntry } from './file/entry-file.ts'
@@ -19,15 +20,39 @@ afterAll(() => rm(root, { recursive: true, maxRetries: 5 }))
 const contents = async () =>
   (await readdir(folder, { recursive: true })).filter((name) => name.length > 2)
 
-test('reads the files of format version 1, and writes the same', async () => {
+test('the files of format 1 open, whole', async () => {
+  vi.useFakeTimers({ toFake: ['Date'], now: 999 })
   await cp(fixture, folder, { recursive: true })
   const store = fileKeyValue(folder)
-  expect(await store.get('greeting')).toBe('Grüße\n世界')
+  expect([await store.get('greeting'), await store.get('gone')]).toEqual(['Grüße\n世界', 'old'])
+  vi.setSystemTime(1000)
   expect(await store.get('gone')).toBeUndefined()
-  expect(await store.increment('visits', 1000)).toMatchObject({ count: 42 })
+  expect(await store.increment('visits', 1000)).toEqual({ count: 42, ttl: 4_102_444_799_000 })
+})
+
+test('format 1 is what the store writes', async () => {
+  vi.useFakeTimers({ toFake: ['Date'], now: 0 })
+  const store = fileKeyValue(folder)
   await store.set('greeting', 'Grüße\n世界')
-  const [written, kept] = [folder, fixture].map((from) => readFile(entryPath(from, 'greeting')))
-  expect(await written).toEqual(await kept)
+  await store.set('gone', 'old', 1000)
+  await store.set('visits', '41', 4_102_444_800_000)
+  const read = (from: string) =>
+    Promise.all(['greeting', 'gone', 'visits'].map((key) => readFile(entryPath(from, key), 'utf8')))
+  expect(await read(folder)).toEqual(await read(fixture))
+  expect(await contents()).toHaveLength(3)
+})
+
+test('a file that is cut short, or holds anything else, is an error that names it', async () => {
+  await cp(fixture, folder, { recursive: true })
+  const [store, path] = [fileKeyValue(folder), entryPath(folder, 'greeting')]
+  const sound = await readFile(path)
+  const cut = fc.nat(sound.length - 1).map((length) => sound.subarray(0, length))
+  await fc.assert(
+    fc.asyncProperty(fc.oneof(cut, fc.json(), fc.uint8Array()), async (content) => {
+      await writeFile(path, content)
+      await expect(store.get('greeting')).rejects.toThrow(`${path} is damaged`)
+    }),
+  )
 })
 
 test('keeps any key inside its folder, for the owner alone', async () => {

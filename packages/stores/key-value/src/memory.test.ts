@@ -46,3 +46,12 @@ test('tells a memory store from others', () => {
   expect(isProcessLocal(memoryKeyValue())).toBe(true)
   expect(isProcessLocal({ ...withTimeout(memoryKeyValue(), 1) })).toBe(false)
 })
+
+test('an entry of exactly maxSize fits, and a count of 15 digits is the longest', () => {
+  const store = memoryKeyValue({ maxSize: 200 + 2 * 17 })
+  void store.set('a', 'x'.repeat(16))
+  expect(() => store.set('a', 'x'.repeat(17))).toThrow('raise "maxSize"')
+  void store.set('a', '9'.repeat(15))
+  expect(store.increment('a', 1000)).toMatchObject({ count: 1e15 })
+  expect(() => store.increment('a', 1000)).toThrow('holds no count')
+})
