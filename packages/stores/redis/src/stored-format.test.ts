@@ -27,7 +27,7 @@ describe.skipIf(!redisServer)('format 1', () => {
     redis = await connectRedis(server.url, { timeoutMs: 30_000 })
     return () => redis.close().finally(server.stop)
   })
-  beforeEach(async () => void (await run('FLUSHALL')))
+  beforeEach(() => run('FLUSHALL'))
 
   const run = (...args: (string | Buffer)[]) =>
     redis.evaluate('return redis.call(unpack(ARGV))', [], args)
