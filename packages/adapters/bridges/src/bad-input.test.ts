@@ -1,10 +1,11 @@
 import { once } from 'node:events'
 import { get } from 'node:http'
-import { createRequest, text } from '@tenon/message'
+import { createHeaders, createRequest, text } from '@tenon/message'
 import fc from 'fast-check'
 import { Hono } from 'hono'
 import { expect, test } from 'vitest'
 import { toHonoMiddleware } from './hono.ts'
+import { valuesByName } from './host-headers.ts'
 import { withParsedBody } from './node/parsed-body.ts'
 import { hosts, start } from './test-support/hosts.ts'
 
@@ -51,6 +52,17 @@ test.each([
     .get('/admin/*', (c) => c.text('reached'))
   const request = Object.defineProperty(new Request('http://x/'), 'url', { value: url })
   expect((await app.fetch(request)).status).toBe(400)
+})
+
+test('header lines are joined in one pass as get joins them', () => {
+  const line = fc.tuple(fc.constantFrom('a', 'Cookie', 'set-cookie'), fc.constantFrom('', '1', '2'))
+  fc.assert(
+    fc.property(fc.array(line), (lines) => {
+      const headers = createHeaders(lines)
+      const expected = new Map([...headers].map(([name]) => [name, headers.get(name)]))
+      expect(valuesByName(headers)).toEqual(expected)
+    }),
+  )
 })
 
 function parsedAs(type, sent, parsed) {

@@ -27,9 +27,23 @@ export function mergeHeaders(outer: Lines, own: HeadersInterface): Lines {
   return [...outer.filter(stays), ...own]
 }
 
+/** What `get` gives for each name, in one pass: a client may send a thousand lines. */
+export function valuesByName(headers: HeadersInterface): Map<string, string> {
+  const values = new Map<string, string>()
+  for (const [name, value] of headers) {
+    const earlier = values.get(name)
+    if (earlier === undefined) values.set(name, value)
+    else if (name !== 'set-cookie')
+      values.set(name, earlier + (name === 'cookie' ? '; ' : ', ') + value)
+  }
+  return values
+}
+
 /** The names whose lines differ. */
 export function changedNames(before: HeadersInterface, after: HeadersInterface): string[] {
   if (before === after) return []
-  const names = new Set([...before, ...after].map(([name]) => name))
-  return [...names].filter((name) => before.get(name) !== after.get(name))
+  const [old, now] = [valuesByName(before), valuesByName(after)]
+  return [...new Set([...old.keys(), ...now.keys()])].filter(
+    (name) => old.get(name) !== now.get(name),
+  )
 }

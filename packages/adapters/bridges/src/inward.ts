@@ -1,6 +1,7 @@
 import { expectResponse, queryString } from '@tenon/message'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
+import { changedNames } from './host-headers.ts'
 
 /** Runs a host's routes. A late call is one after the answer, as a cache's revalidation is. */
 export type Inward = (request: RequestInterface, late: boolean) => Promise<ResponseInterface>
@@ -30,8 +31,10 @@ export async function runAround(
 /** The request that an earlier bridge passed on, with what the host has made of it since. */
 export function continueFrom(outer: RequestInterface, fresh: RequestInterface): RequestInterface {
   let request = outer.withMethod(fresh.method).withPath(fresh.path).withQuery(queryString(fresh))
-  for (const [name] of outer.headers) request = request.withoutHeader(name)
-  return request.withHeaders(fresh.headers).withBody(fresh.body)
+  for (const name of changedNames(outer.headers, fresh.headers)) {
+    request = request.withHeader(name, fresh.headers.getAll(name))
+  }
+  return request.withBody(fresh.body)
 }
 
 export function alreadyRouted(host: string, what: string): Error {

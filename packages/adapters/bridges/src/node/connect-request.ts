@@ -3,6 +3,7 @@ import { Socket } from 'node:net'
 import { originalUrl, queryString } from '@tenon/message'
 import type { RequestInterface } from '@tenon/message-interface'
 import { pathOf } from '../base-path.ts'
+import { valuesByName } from '../host-headers.ts'
 import { withHostHeaders } from './headers.ts'
 
 /** A Node request that stands for a Tenon request. Its body is buffered, so that both can read it. */
@@ -38,11 +39,10 @@ export function createNodeRequest(request: RequestInterface): IncomingMessage {
 }
 
 export function describeTo(req: IncomingMessage, request: RequestInterface): void {
-  const lines = [...request.headers]
   req.method = request.method
   req.url = request.path + queryString(request)
-  req.rawHeaders = lines.flat()
-  req.headers = Object.fromEntries(lines.map(([name]) => [name, request.headers.get(name)!]))
+  req.rawHeaders = [...request.headers].flat()
+  req.headers = Object.fromEntries(valuesByName(request.headers))
   // Parsers take a request with neither header for one without a body.
   if (request.body !== null && !request.headers.has('content-length')) {
     req.headers['transfer-encoding'] = 'chunked'

@@ -1,6 +1,6 @@
 import type { IncomingMessage, OutgoingHttpHeaders, OutgoingMessage } from 'node:http'
 import type { RequestInterface } from '@tenon/message-interface'
-import { changedNames, type Lines } from '../host-headers.ts'
+import { changedNames, type Lines, valuesByName } from '../host-headers.ts'
 
 export function linesOf(headers: OutgoingHttpHeaders): Lines {
   return Object.entries(headers).flatMap(([name, value = []]) =>
@@ -19,11 +19,12 @@ export function replaceHeaders(res: OutgoingMessage, lines: Lines): void {
 /** The request with the headers as a host's middleware left them, which `rawHeaders` does not show. */
 export function withHostHeaders(given: RequestInterface, req: IncomingMessage): RequestInterface {
   let request = given
-  for (const [name] of given.headers) {
+  const values = valuesByName(given.headers)
+  for (const name of values.keys()) {
     if (req.headers[name] === undefined && name !== 'host') request = request.withoutHeader(name)
   }
   for (const [name, value] of Object.entries(req.headers)) {
-    if (name.startsWith(':') || value === undefined || value === given.headers.get(name)) continue
+    if (name.startsWith(':') || value === undefined || value === values.get(name)) continue
     request = request.withHeader(name, [value].flat().map(String))
   }
   return request
