@@ -9,8 +9,8 @@ export function followUp(
   const { status } = response
   const location = response.headers.get('location')
   if (location === null || ![301, 302, 303, 307, 308].includes(status)) return undefined
-  if (!URL.canParse(location, request.url)) return undefined
-  const url = new URL(location, request.url)
+  const url = URL.parse(location, request.url)
+  if (url === null) return undefined
   if (!/^https?:$/.test(url.protocol) || url.host !== new URL(request.url).host) return undefined
 
   const next = request.withUrl(url)

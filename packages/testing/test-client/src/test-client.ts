@@ -51,7 +51,7 @@ export class TestClient {
   /** @hidden */
   constructor(handler: HandlerInterface, options: TestClientOptions) {
     const { baseUrl = 'http://localhost', remoteAddress = '127.0.0.1', logger } = options
-    if (!/^https?:\/\//i.test(baseUrl) || !URL.canParse(baseUrl)) {
+    if (!/^https?:\/\//i.test(baseUrl) || URL.parse(baseUrl) === null) {
       throw new TypeError(
         `createTestClient: "baseUrl" must be like "https://example.com"; got "${baseUrl}"`,
       )

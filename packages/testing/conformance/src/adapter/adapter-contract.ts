@@ -26,7 +26,7 @@ export const fetchApiSkips: Readonly<Record<string, string>> = {
 }
 
 function originOf(server: ServerUnderTest): URL {
-  const url = URL.canParse(String(server?.url)) ? new URL(server.url) : undefined
+  const url = URL.parse(String(server?.url))
   if (url?.protocol === 'http:' && url.pathname === '/') return url
   throw new TypeError(
     `The factory gave the url ${String(server?.url)}; return { url: 'http://127.0.0.1:PORT' }, with no path`,
