@@ -120,6 +120,17 @@ describe('HTTP/2', () => {
     expect(await finished.promise).toMatchObject({ aborted: true })
   })
 
+  test('a stream that is cut off for a client that reads nothing does not look whole', async () => {
+    const finished = deferred()
+    const { session } = await startHttp2(
+      ({ context }) => (context.onFinish(finished.resolve), stream([new Uint8Array(4 << 20)])),
+      { sendTimeoutMs: 50 },
+    )
+    const call = session.request().on('error', () => {})
+    await finished.promise
+    await expect(call.toArray()).rejects.toThrow('INTERNAL_ERROR')
+  })
+
   test('a reset with NO_ERROR is noticed while some of the request is unread', async () => {
     const finished = deferred()
     const { session } = await startHttp2(async ({ context, body }) => {

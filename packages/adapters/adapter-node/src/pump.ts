@@ -15,8 +15,10 @@ function drainWaiter(res: Writable, signal: AbortSignal, timeoutMs: number): () 
   let wake: (() => void) | undefined
   res.on('drain', () => wake?.())
   signal.addEventListener('abort', () => wake?.())
+  // With an error, or HTTP/2 would end the stream as if it were whole.
+  const cutOff = (): unknown => res.destroy(new Error('The client reads nothing'))
   return async () => {
-    const timer = timeoutMs > 0 ? setTimeout(() => res.destroy(), timeoutMs) : undefined
+    const timer = timeoutMs > 0 ? setTimeout(cutOff, timeoutMs) : undefined
     await new Promise<void>((resolve) => (wake = resolve))
     clearTimeout(timer)
   }
