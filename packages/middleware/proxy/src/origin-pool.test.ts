@@ -1,3 +1,4 @@
+import { once } from 'node:events'
 import { createRequest, readBody } from '@tenon/message'
 import { expect, test } from 'vitest'
 import { newProxy, startOrigin } from './test-support/servers.ts'
@@ -44,4 +45,12 @@ test('close() fails those that wait, and those that come later', async () => {
   const waiting = [status('/a'), status('/b')]
   await handler.close()
   expect(await Promise.all([...waiting, status('/c'), status('/d')])).toEqual([502, 502, 502, 502])
+})
+
+test('a connection that is refused makes room for the next request', async () => {
+  const origin = await startOrigin()
+  await once(origin.server.close(), 'close')
+  const handler = newProxy(origin.url, { maxConnections: 1, connectTimeoutMs: 0 })
+  const status = () => handler.handle(createRequest('/')).catch((error) => error.status)
+  expect(await Promise.all([status(), status(), status()])).toEqual([502, 502, 502])
 })
