@@ -70,6 +70,21 @@ const nameParameters = (project) => {
   }
 }
 
+/**
+ * Typedoc leaves a heading's code out of its anchor and the page's contents; a git host does not.
+ * @type {(project: Project) => void}
+ */
+const flattenHeadings = (project) => {
+  for (const page of project.documents ?? []) {
+    let line = ''
+    page.content = page.content.map((part) => {
+      const isInHeading = part.kind === 'code' && line.startsWith('#')
+      line = (line + part.text).split('\n').at(-1) ?? ''
+      return isInHeading ? { kind: 'text', text: part.text.replaceAll('`', '') } : part
+    })
+  }
+}
+
 /** @type {(app: Application) => void} */
 export const load = (app) => {
   /** @type {(project: Project) => void} */
@@ -80,6 +95,7 @@ export const load = (app) => {
     )
   }
   app.on(Application.EVENT_PROJECT_REVIVE, nameParameters)
+  app.on(Application.EVENT_PROJECT_REVIVE, flattenHeadings)
   // Typedoc's own grouping runs between these two priorities.
   app.on(Application.EVENT_PROJECT_REVIVE, tidyModules, 1000)
   app.on(Application.EVENT_PROJECT_REVIVE, regroup, -1000)
