@@ -34,7 +34,7 @@ export class Container extends Resolver {
   readonly #asker: Asker
   readonly #logger: LoggerInterface | undefined
 
-  /** @hidden */
+  /** @internal */
   constructor(logger: LoggerInterface | undefined, parent?: Container) {
     super()
     this.#logger = logger
@@ -187,7 +187,7 @@ export class Container extends Resolver {
     return this.#registry.instances.dispose()
   }
 
-  /** @hidden */
+  /** @internal */
   protected obtain(dependency: Dependency): Awaitable<Made> {
     const plan = this.#planner.plan(dependency)
     if (plan.pathToRequest === undefined) return obtain(plan, this.#asker)

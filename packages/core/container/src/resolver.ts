@@ -9,7 +9,7 @@ export abstract class Resolver implements ContainerInterface {
   /** Whether the token is known. It makes nothing. */
   abstract has(token: Token<unknown>): boolean
 
-  /** @hidden */
+  /** @internal */
   protected abstract obtain(dependency: Dependency): Awaitable<Made>
 
   /** The service. Throws if making it is async and has not finished: see `start` and `resolve`. */

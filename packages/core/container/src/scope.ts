@@ -22,7 +22,7 @@ export class Scope extends Resolver {
   readonly #state: ScopeState
   readonly #request: RequestInterface | undefined
 
-  /** @hidden */
+  /** @internal */
   constructor(state: ScopeState, request: RequestInterface | undefined) {
     super()
     this.#state = state
@@ -43,7 +43,7 @@ export class Scope extends Resolver {
     return (this.#state.instances ??= new Instances()).dispose()
   }
 
-  /** @hidden */
+  /** @internal */
   protected obtain(dependency: Dependency): Awaitable<Made> {
     const instances = (): Instances => this.#state.instances ?? this.#open()
     return obtain(this.#state.planner.plan(dependency), { request: this.#request, instances })

@@ -34,7 +34,7 @@ export class FingersCrossedHandler implements LogHandlerInterface {
   #isActive = false
   #isClosedFork = false
 
-  /** @hidden */
+  /** @internal */
   constructor(settings: Settings, processors: readonly LogProcessor[], isFork: boolean) {
     this.#settings = settings
     this.#processors = processors

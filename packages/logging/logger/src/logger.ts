@@ -42,7 +42,7 @@ export class Logger implements LogScopeInterface {
   #slots: readonly Slot[]
   #processors: readonly LogProcessor[]
 
-  /** @hidden */
+  /** @internal */
   constructor(
     channel: string,
     context: LogContext,

@@ -30,13 +30,13 @@ export const handlerRules = {
 
 /** What the handlers of this package have in common: a level, bubbling and processors. */
 export abstract class LogHandler implements LogHandlerInterface {
-  /** @hidden */
+  /** @internal */
   protected readonly report: LogFailureListener
   readonly #minimum: number
   readonly #bubble: boolean
   readonly #processors: LogProcessor[]
 
-  /** @hidden */
+  /** @internal */
   constructor({ level = 'debug', bubble = true, processors = [], onError }: LogHandlerOptions) {
     this.report = reportOnce(onError)
     this.#minimum = severity(level)
@@ -70,7 +70,7 @@ export abstract class LogHandler implements LogHandlerInterface {
     return this.#processors.shift()
   }
 
-  /** @hidden */
+  /** @internal */
   protected abstract write(record: LogRecord, inBatch: boolean): void
 
   #deliver(record: LogRecord, inBatch: boolean): void {

@@ -29,7 +29,7 @@ function copy(value: unknown, copies: Map<object, object>, depth: number): unkno
 export class MemoryHandler extends TextHandler {
   #records: LogRecord[] = []
 
-  /** @hidden */
+  /** @internal */
   constructor(options: TextHandlerOptions) {
     super(options, () => ({ showsColors: false, write() {} }))
   }
@@ -56,7 +56,7 @@ export class MemoryHandler extends TextHandler {
     this.#records = []
   }
 
-  /** @hidden */
+  /** @internal */
   protected override write(record: LogRecord): void {
     this.#records.push({ ...record, context: copy(record.context, new Map(), 0) as LogContext })
   }

@@ -25,7 +25,7 @@ export class TextHandler extends LogHandler {
   readonly #output: Output
   #formatter: TerminalFormatter
 
-  /** @hidden */
+  /** @internal */
   constructor(options: TextHandlerOptions, open: (report: LogFailureListener) => Output) {
     super(options)
     this.#formatter = options.formatter ?? lineFormatter()
@@ -54,7 +54,7 @@ export class TextHandler extends LogHandler {
     this.#output.close?.()
   }
 
-  /** @hidden */
+  /** @internal */
   protected write(record: LogRecord): void {
     const formatter = this.#formatter
     const colored = this.#output.showsColors ? formatter.formatForTerminal?.(record) : undefined
