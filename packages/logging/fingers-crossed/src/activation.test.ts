@@ -1,5 +1,6 @@
 import { HttpError, NotFoundError } from '@tenon/errors'
 import type { LogContext } from '@tenon/logger-interface'
+import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { byChannel, byLevel, excludingHttpErrors } from './index.ts'
 import { fail, setUp } from './test-support/set-up.ts'
@@ -75,4 +76,18 @@ test.each([
   [() => excludingHttpErrors([{ status: 404, paths: ['a'] }]), /start with "\/"/],
 ])('a wrong strategy fails with the fix: %#', (wrong, message) => {
   expect(wrong).toThrow(message)
+})
+
+test('whatever follows an excluded path, a neighbour of it still activates', () => {
+  const strategy = excludingHttpErrors([{ status: 404, paths: ['/a'] }])
+  const activates = (path: string) => {
+    const context = { path, error: new NotFoundError() }
+    return strategy.activates({ level: 'error', message: 'm', context, channel: 'app', time: 0 })
+  }
+  const rests = fc.string({ unit: fc.constantFrom('/', 'a', '%', '%ff', '%2F', '%C3%A9') })
+  fc.assert(
+    fc.property(rests, (rest) => {
+      expect([activates(`/a/${rest}`), activates(`/a%2F${rest}`)]).toEqual([false, true])
+    }),
+  )
 })

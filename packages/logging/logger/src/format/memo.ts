@@ -7,10 +7,12 @@ export function memo<T>(compute: (text: string) => T): (text: string) => T {
   return (text) => {
     let result = known.get(text)
     if (result !== undefined) return result
-    result = compute(text)
-    if (text.length > maxKeyLength) return result
+    if (text.length > maxKeyLength) return compute(text)
+    // A copy, since a slice keeps alive all of the text that it was cut from, such as a body.
+    const key = ` ${text}`.slice(1)
+    result = compute(key)
     if (known.size === maxEntries) known.clear()
-    known.set(text, result)
+    known.set(key, result)
     return result
   }
 }
