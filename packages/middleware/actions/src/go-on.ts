@@ -37,9 +37,8 @@ export function withoutRepeat(
 ): ResponseInterface {
   if (response.status !== 307 && response.status !== 308) return response
   const location = response.headers.get('location')
-  if (method === 'GET' || method === 'HEAD' || location === null || !URL.canParse(location, url))
-    return response
-  if (new URL(location, url).host !== new URL(url).host) return response
+  if (method === 'GET' || method === 'HEAD' || location === null) return response
+  if (URL.parse(location, url)?.host !== new URL(url).host) return response
   const page = location.replace(/^([^?#]*)\?([^#]*)/, (_, path: string, query: string) => {
     const kept = query.split('&').filter((pair) => !new URLSearchParams(pair).has(field))
     return kept.length > 0 || path === '' ? `${path}?${kept.join('&')}` : path

@@ -192,7 +192,7 @@ describe('files', async () => {
   })
 
   test.each([
-    ['has more than 262144 bytes', 262_144, (n) => '#'.repeat(n)],
+    ['has more than 65536 bytes', 65_536, (n) => '#'.repeat(n)],
     ['More than 64 levels', 64, (n) => `a: ${'['.repeat(n - 1)}${']'.repeat(n - 1)}`],
     ['More than 64 levels', 64, (n) => `a:\n${'- '.repeat(n - 1)}b`],
     ['more than 100 aliases', 100, (n) => `a: &a 1\nb: [${'*a, '.repeat(n)}]`],

@@ -11,7 +11,7 @@ export interface ReadConfigOptions {
   readonly optional?: boolean | undefined
 }
 
-const maxSize = 256 * 1024
+const maxSize = 64 * 1024
 const formats = new Map<string, ConfigFormat>([
   ['.json', 'json'],
   ['.yaml', 'yaml'],
