@@ -11,7 +11,7 @@ export function wholeNumber(source: string, value: string, min: number, max: num
 export function readOrigin(operand: string): string {
   const address = /^:?\d+$/.test(operand) ? `127.0.0.1:${operand.replace(':', '')}` : operand
   const url = address.includes('://') ? address : `http://${address}`
-  if (/^https?:/i.test(url) && URL.canParse(url)) return url
+  if (/^https?:/i.test(url) && URL.parse(url) !== null) return url
   throw new UsageError(`ORIGIN must be a URL such as http://127.0.0.1:8080; got "${operand}"`)
 }
 
