@@ -19,6 +19,9 @@ const peers = Object.keys(peerDependencies)
 const pinned = (name) =>
   `${name}@${readManifest(join(repositoryRoot, 'node_modules', name)).version}`
 
+/** If Express's newer one is hoisted instead, `@types/koa` itself fails to compile. */
+const koasDisposition = 'content-disposition@1.0.1'
+
 /** @type {(project: Project, prefix: string, specs: string[]) => Promise<void>} */
 const checkEverything = async (project, prefix, specs) => {
   /** @type {(chosen: typeof workspaces) => string[]} */
@@ -40,7 +43,7 @@ const checkEverything = async (project, prefix, specs) => {
   checkWebTypes(project, entriesOf(forWeb).filter(needsNoPeer))
 
   // A second install also shows that npm leaves the bundled packages in place.
-  project.install(...peers.map(pinned))
+  project.install(...peers.map(pinned), koasDisposition)
   checkLoading(
     project,
     prefix,
@@ -61,6 +64,7 @@ const smallest = [
   '@tenon/middleware-interface',
   '@tenon/pipeline',
   '@tenon/router',
+  '@tenon/semantics',
   'cookie',
 ]
 

@@ -26,5 +26,5 @@ const folder = resolve(process.env['INIT_CWD'] ?? '.', destination)
 const tarballs = pack(withDependencies(names.map((name) => `@tenon/${name}`)), folder)
 console.log(`Packed ${tarballs.map(({ name }) => name).join(', ')}.`)
 console.log(
-  `Install them together, so that npm looks for none in the registry:\n  npm install ${folder}/tenon-*.tgz`,
+  `Install them together, so that npm takes none from the registry:\n  npm install ${folder}/tenon-*.tgz`,
 )

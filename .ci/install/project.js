@@ -15,7 +15,7 @@ import { dirname, join } from 'node:path'
 const env = {
   ...process.env,
   // Not an address, so that npm fails rather than take one of our packages from a registry.
-  'npm_config_@tenon:registry': 'no-registry:',
+  'npm_config_@tenon:registry': 'none',
   npm_config_audit: 'false',
   npm_config_fund: 'false',
   npm_config_prefer_offline: 'true',
