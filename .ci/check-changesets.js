@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { cpSync, existsSync } from 'node:fs'
-import { delimiter, join, relative } from 'node:path'
+import { join, relative } from 'node:path'
 import { checkCommand, checkLoading } from './install/checks.js'
 import { withProject } from './install/project.js'
 import { pack } from './lib/pack.js'
@@ -32,10 +32,9 @@ const copyBuiltRepository = (copy) => {
 
 await withProject(async (copy) => {
   copyBuiltRepository(copy.folder)
-  // The copy borrows the checkout's tools, and installs only what the packages need.
-  const tools = join(repositoryRoot, 'node_modules/.bin')
-  const path = `PATH=${tools}${delimiter}${process.env['PATH']}`
-  copy.run('env', path, 'npm_config_omit=dev', 'npm', 'run', 'release:version')
+  copy.run(process.execPath, '.ci/ensure-installed.js')
+  copy.run('npm', 'run', 'release:version')
+  // Fails if the lock file was left behind.
   copy.run('npm', 'ci', '--dry-run', '--ignore-scripts')
 
   const { version } = readManifest(copy.folder)

@@ -5,7 +5,8 @@ import { packageOf, repositoryRoot } from './workspaces.js'
 
 /** @type {(file: string, seen: Set<string>) => Generator<string>} */
 function* typePackages(file, seen) {
-  if (seen.has(file)) return
+  // A missing file is for attw to report.
+  if (seen.has(file) || !existsSync(file)) return
   seen.add(file)
   const { imports, nodeGlobals } = readModule(file)
   if (nodeGlobals.length > 0) yield '@types/node'
