@@ -1,10 +1,17 @@
 // Installs Tenon into empty folders in each way that a user can, and uses it there.
 // Names limit it to some ways. "git" installs the last commit, and the others what is built.
 import assert from 'node:assert/strict'
+import { fork } from 'node:child_process'
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
-import { checkCommand, checkLoading, checkTypes, checkWebTypes } from './install/checks.js'
+import {
+  checkCommand,
+  checkLoading,
+  checkTypes,
+  checkWebTypes,
+  installNodes,
+} from './install/checks.js'
 import { withProject } from './install/project.js'
 import { pack } from './lib/pack.js'
 import { publishedWorkspaces, readManifest, repositoryRoot } from './lib/workspaces.js'
@@ -105,14 +112,24 @@ const ways = {
     checkEverything(project, 'tenon/', [`git+${pathToFileURL(repositoryRoot).href}`]),
 }
 
-const chosen = process.argv.slice(2)
-if (chosen.some((name) => !Object.hasOwn(ways, name))) {
+const given = process.argv.slice(2)
+const chosen = Object.entries(ways).filter(([name]) => given.length === 0 || given.includes(name))
+if (chosen.length < given.length) {
   console.error(`Give some of: ${Object.keys(ways).join(' ')}`)
   process.exit(2)
 }
-for (const [name, check] of Object.entries(ways)) {
-  if (chosen.length > 0 && !chosen.includes(name)) continue
-  console.log(`Installing: ${name}`)
-  await withProject(check)
+
+// Before the ways run side by side, a process each, and would all install into one folder.
+installNodes()
+for (const [name, check] of chosen) {
+  if (chosen.length === 1) {
+    await withProject(check)
+    console.log(`The "${name}" install loads, compiles and serves a request.`)
+  } else {
+    fork(new URL(import.meta.url), [name]).on('exit', (code) => {
+      if (code === 0) return
+      console.error(`The "${name}" install fails.`)
+      process.exitCode = 1
+    })
+  }
 }
-console.log('Each install loads, compiles and serves a request.')

@@ -11,6 +11,9 @@ import { answer, javaScriptProgram, reExports, typeScriptProgram } from './progr
 
 const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc')
 
+/** @type {() => string[]} The binary of each Node that Tenon supports. */
+export const installNodes = () => runtimes.filter(({ kind }) => kind === 'node').map(install)
+
 /** @type {(project: Project, file: string, options: object) => void} */
 const compile = (project, file, options) => {
   const compilerOptions = { strict: true, skipLibCheck: false, target: 'es2023', ...options }
@@ -25,9 +28,9 @@ const compile = (project, file, options) => {
 export const checkLoading = (project, prefix, specifiers) => {
   project.write('imports.mjs', javaScriptProgram(prefix, specifiers, 'await import'))
   project.write('requires.cjs', javaScriptProgram(prefix, specifiers, 'require'))
-  for (const runtime of runtimes.filter(({ kind }) => kind === 'node')) {
+  for (const node of installNodes()) {
     for (const file of ['imports.mjs', 'requires.cjs']) {
-      assert.equal(project.run(install(runtime), file), answer, `${file} on ${runtime.name}`)
+      assert.equal(project.run(node, file), answer)
     }
   }
 }
