@@ -167,3 +167,9 @@ test('cookies that a script stored as raw UTF-8 are read as text, beside Latin-1
   expect([...request.cookies]).toEqual(expected)
   expect([...request.withCookies(request.cookies).cookies]).toEqual(expected)
 })
+
+test('a Latin-1 host is still a URL once the code is hot', () => {
+  const urls = new Set()
+  for (let count = 0; count < 100_000; count++) urls.add(createRequest('https://münchen.de/').url)
+  expect([...urls]).toEqual(['https://xn--mnchen-3ya.de/'])
+})

@@ -44,7 +44,7 @@ export class Target {
 }
 
 export function parseTarget(url: string | URL, base?: string): Target {
-  const parsed = URL.canParse(String(url), base) ? new URL(url, base) : undefined
+  const parsed = URL.parse(String(url), base)
   if (parsed?.protocol !== 'http:' && parsed?.protocol !== 'https:') {
     throw new TypeError(`A request needs an absolute http or https URL; got "${String(url)}"`)
   }
