@@ -9,9 +9,11 @@ interface Platform {
   readonly remoteAddr?: { readonly hostname?: string; readonly port?: number }
 }
 
+export const isOnWorkers = (request: Request): boolean => 'cf' in request
+
 export function peerOf(request: Request, platform: unknown): Peer {
   // Only on Workers is this header the runtime's word and not the client's.
-  if ('cf' in request) return { address: request.headers.get('cf-connecting-ip') ?? undefined }
+  if (isOnWorkers(request)) return { address: request.headers.get('cf-connecting-ip') ?? undefined }
   const runtime = platform as Platform | null | undefined
   try {
     if (typeof runtime?.requestIP === 'function') return runtime.requestIP(request) ?? {}

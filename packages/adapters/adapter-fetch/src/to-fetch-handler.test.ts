@@ -105,6 +105,34 @@ test('a body that fails is reported, and fails for the client', async () => {
   })
 })
 
+test.each([
+  [3, 'longer than its stated 3 bytes', 0],
+  [4, 'longer than its stated 4 bytes', 3],
+  [9, 'ended after 6 of its stated 9 bytes', 6],
+])(
+  'a stream of 6 bytes that states %i fails, and is reported',
+  async (length, message, bytesSent) => {
+    const headers = { 'content-length': String(length) }
+    const seen = watched(() => stream(['abc', 'def'], { headers }))
+    await expect(seen.fetch(get()).text()).rejects.toThrow(message)
+    expect(seen.outcomes).toMatchObject([{ aborted: true, bytesSent }])
+    expect(seen.logger.error).toHaveBeenCalledOnce()
+  },
+)
+
+test('a Worker is kept alive until a handler whose client has left has ended', async () => {
+  const work = []
+  const client = new AbortController()
+  let answer
+  const seen = watched(() => new Promise((resolve) => (answer = resolve)))
+  const request = Object.assign(get({ signal: client.signal }), { cf: {} })
+  void seen.fetch(request, {}, { waitUntil: (promise) => work.push(promise) })
+  client.abort()
+  setTimeout(() => answer(text('late')))
+  await Promise.all(work)
+  expect(seen.outcomes).toMatchObject([{ aborted: true }])
+})
+
 test('HEAD keeps the length and cancels a stream', () => {
   const cancel = vi.fn()
   const head = (response) => toFetchHandler(() => response)(get({ method: 'HEAD' }))

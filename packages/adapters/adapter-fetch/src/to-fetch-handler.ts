@@ -8,12 +8,14 @@ import {
   handleOrRecover,
   isBodySource,
   isPromise,
+  statedLength,
   toHandler,
   toHeadResponse,
 } from '@tenon/message'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { type ExecutionContext, FetchContext } from './context.ts'
 import { allowsBody, fromFetchRequest, toFetchResponse } from './conversions.ts'
+import { isOnWorkers } from './peer.ts'
 import { watchBody } from './watch-body.ts'
 
 /** What Bun, Deno and Workers call. The second argument becomes the context's `platform`. */
@@ -40,7 +42,10 @@ function send(answer: ResponseInterface, method: string, context: FetchContext):
   try {
     const response = method === 'HEAD' ? toHeadResponse(answer) : withoutStaleLength(answer)
     const body = allowsBody(response.status) ? response.body : null
-    if (isBodySource(body)) return toFetchResponse(response.withBody(watchBody(body, context)))
+    if (isBodySource(body)) {
+      const length = body.size ?? statedLength(response.headers)
+      return toFetchResponse(response.withBody(watchBody(body, length, context)))
+    }
     const native = toFetchResponse(response)
     context.finishWhole(body)
     return native
@@ -82,8 +87,10 @@ export function toFetchHandler(
     }
     const { method } = request
     const response = handleOrRecover(prepared, request, recover)
-    return isPromise(response)
-      ? response.then((ready) => send(ready, method, context))
-      : send(response, method, context)
+    if (!isPromise(response)) return send(response, method, context)
+    const sent = response.then((ready) => send(ready, method, context))
+    // Workers drop a request whose client has left: no `finally` would run, and its locks would stay.
+    if (isOnWorkers(native)) execution?.waitUntil(sent)
+    return sent
   }
 }
