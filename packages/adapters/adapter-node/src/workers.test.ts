@@ -87,6 +87,18 @@ test('workers share a port, tell their ids, and one that crashes is replaced', a
   await expect.poll(() => sample(url, 'workerId'), patiently).toEqual(new Set([3 - workerId, 3]))
 })
 
+test('while the system refuses to fork, the other workers carry on', async () => {
+  const { primary, seen } = launch()
+  const { url } = await seen('ready')
+  primary.kill('SIGUSR2')
+  await seen('ballast')
+  const { workerId } = await ask(`${url}/crash`)
+  expect(await seen('No process')).toMatchObject({ error: 'spawn E2BIG', delayMs: 200 })
+  expect(await sample(url, 'workerId')).toEqual(new Set([3 - workerId]))
+  primary.kill('SIGUSR2')
+  await expect.poll(async () => (await sample(url, 'workerId')).size, patiently).toBe(2)
+})
+
 test('a worker that dies while it is passed a connection does not hold up the end', async () => {
   const { primary, seen, ended } = launch()
   const { url } = await seen('ready')

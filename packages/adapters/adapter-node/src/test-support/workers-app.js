@@ -52,6 +52,11 @@ async function start() {
 
 try {
   const workers = await startWorkers(start, { ...options, logger: { error: print, info: print } })
+  // While the environment is too large, the system refuses to start a process.
+  process.on('SIGUSR2', () => {
+    process.env.BALLAST = process.env.BALLAST ? '' : 'x'.repeat(4_000_000)
+    print('ballast')
+  })
   print('ready', { url: workers.url, count: workers.count })
   await workers.closed
   print('closed')

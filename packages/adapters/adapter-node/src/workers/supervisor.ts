@@ -87,12 +87,28 @@ export class Supervisor {
     if (performance.now() - (worker.readyAt ?? Infinity) >= soundAfterMs) {
       slot.delayMs = firstDelayMs
     }
-    const { delayMs } = slot
-    slot.delayMs = Math.min(delayMs * 2, longestDelayMs)
-    slot.refill = setTimeout(() => this.#fill(slot), delayMs)
+    const delayMs = this.#refillLater(slot)
     if (worker.drained) return
     const message = 'Worker {workerId} ended with {how}; another starts in {delayMs} ms'
     logError(this.#logger, message, { workerId: worker.id, delayMs, ...cause })
+  }
+
+  /** Gives the length of the pause. */
+  #refillLater(slot: Slot): number {
+    const { delayMs } = slot
+    slot.delayMs = Math.min(delayMs * 2, longestDelayMs)
+    slot.refill = setTimeout(() => this.#refill(slot), delayMs)
+    return delayMs
+  }
+
+  /** Node throws some failures to fork, lack of memory among them. Uncaught, one would end all workers. */
+  #refill(slot: Slot): void {
+    try {
+      this.#fill(slot)
+    } catch (error) {
+      const message = 'No process could be started for a worker; the next try is in {delayMs} ms'
+      logError(this.#logger, message, { delayMs: this.#refillLater(slot), error })
+    }
   }
 
   /** The old worker goes only once the new one listens. */
