@@ -25,7 +25,7 @@ export type Evaluate = RedisConnection['evaluate']
 
 interface KnownClients {
   evaluate?: Evaluate
-  callBuffer?(command: string, ...args: (RedisArgument | number)[]): Promise<unknown>
+  evalBuffer?(script: string, ...args: (RedisArgument | number)[]): Promise<unknown>
   withTypeMapping?(mapping: object): {
     eval(script: string, input: Record<'keys' | 'arguments', RedisArgument[]>): Promise<unknown>
   }
@@ -41,8 +41,9 @@ const blobString = '$'.charCodeAt(0)
 export function toEvaluate(owner: string, client: RedisClient): Evaluate {
   const known: KnownClients = Object(client)
   if (known.evaluate) return known.evaluate.bind(known)
-  if (known.callBuffer) {
-    return (script, keys, args) => known.callBuffer!('eval', script, keys.length, ...keys, ...args)
+  // Not `callBuffer`: with `enableAutoPipelining`, ioredis 5 drops the command's name from that.
+  if (known.evalBuffer) {
+    return (script, keys, args) => known.evalBuffer!(script, keys.length, ...keys, ...args)
   }
   if (known.withTypeMapping) {
     const binary = known.withTypeMapping({ [blobString]: Buffer })

@@ -107,7 +107,8 @@ export async function openClient(address: Address, settings: ClientSettings): Pr
     throw firstFailure ?? error
   }
   started = true
-  // The client looks for the successor only of a primary that it has once reached.
+  // The client looks for the successor only of a primary that it has once reached, and has no
+  // public way to ask. Should a version drop this one, the call rejects and only this search is lost.
   const rediscover = async (): Promise<void> => {
     if (cluster.masters.some((node) => !node.client)) await cluster['_slots'].rediscover()
   }

@@ -3,6 +3,7 @@ import { memoryStore } from '@tenon/http-cache-store'
 import { createRequest, createResponse, stream, text } from '@tenon/message'
 import type { Store } from '@tenon/store-interface'
 import fc from 'fast-check'
+import { Redis } from 'ioredis'
 import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { connectRedis, type RedisConnection, redisKeyValue, redisStore } from './index.ts'
 import { redisServer, startRedis, type TestRedis } from './test-support/redis-server.ts'
@@ -30,6 +31,16 @@ describe.skipIf(!redisServer)('on a server', () => {
     server = await startRedis()
     redis = await connectRedis(server.url, { timeoutMs: 30_000 })
     return () => redis.close().finally(server.stop)
+  })
+
+  test("a client works whose callBuffer drops the command's name, as in ioredis 5's pipelines", async () => {
+    const client = new Redis(server.url, { enableAutoPipelining: true })
+    onTestFinished(() => client.disconnect())
+    const callBuffer = client.callBuffer.bind(client)
+    Object.assign(client, { callBuffer: (_, ...args) => callBuffer(...args) })
+    const store = redisKeyValue(client, fresh())
+    await store.set('key', 'value')
+    expect(await store.get('key')).toBe('value')
   })
 
   test('every key has the prefix, the version and an expiry, and no secret of a request', async () => {
