@@ -16,7 +16,7 @@ export function publicUrl(url: string, { scheme, host, port }: Forwarding): stri
   const hostAt = url.indexOf('//') + 2
   const pathAt = url.indexOf('/', hostAt)
   const secure = isSecureScheme(scheme) ?? url.startsWith('https:')
-  if (host !== undefined && !(hostForm.test(host) && URL.canParse(`http://${host}`))) {
+  if (host !== undefined && !(hostForm.test(host) && URL.parse(`http://${host}`))) {
     throw new HttpError(400, `The forwarded host ${JSON.stringify(host)} is not a host name`)
   }
   let authority = host ?? url.slice(hostAt, pathAt)

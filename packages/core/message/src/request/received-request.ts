@@ -37,7 +37,7 @@ let last: { host: string; secure: boolean; origin: string } | undefined
 function originOf(host: string, secure: boolean): string {
   if (last?.host === host && last.secure === secure) return last.origin
   const url = `${secure ? 'https' : 'http'}://${host}`
-  if (!hostSyntax.test(host) || !URL.canParse(url)) {
+  if (!hostSyntax.test(host) || URL.parse(url) === null) {
     throw new HttpError(400, 'The Host header is not a host name with an optional port')
   }
   last = { host, secure, origin: new URL(url).origin }
