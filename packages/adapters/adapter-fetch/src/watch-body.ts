@@ -1,25 +1,6 @@
-import { cancelBody, toBodySource } from '@tenon/message'
+import { cancelBody, exactChunks, toBodySource } from '@tenon/message'
 import type { BodySource } from '@tenon/message-interface'
 import type { FetchContext } from './context.ts'
-
-/**
- * Workers cut off a body of the wrong length without a word to the app. The chunk that completes it
- * waits for the end, or a body that is too long could look whole.
- */
-async function* heldTo(length: number, body: BodySource): AsyncGenerator<Uint8Array> {
-  let missing = length
-  let completing: Uint8Array | undefined
-  for await (const chunk of body) {
-    missing -= chunk.length
-    if (missing < 0) throw new Error(`The body is longer than its stated ${length} bytes`)
-    if (missing > 0) yield chunk
-    else completing ??= chunk
-  }
-  if (missing > 0) {
-    throw new Error(`The body ended after ${length - missing} of its stated ${length} bytes`)
-  }
-  if (completing !== undefined) yield completing
-}
 
 /** The same body, which tells the context how it ends and is cancelled when the client leaves. */
 export function watchBody(
@@ -34,7 +15,8 @@ export function watchBody(
   }
   async function* chunks(): AsyncGenerator<Uint8Array> {
     try {
-      for await (const chunk of length === undefined ? body : heldTo(length, body)) {
+      // Workers cut off a body of the wrong length without a word to the app.
+      for await (const chunk of length === undefined ? body : exactChunks(body, length)) {
         bytesSent += chunk.length
         yield chunk
       }

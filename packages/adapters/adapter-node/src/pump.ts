@@ -1,5 +1,6 @@
 import type { Writable } from 'node:stream'
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { exactChunks } from '@tenon/message'
 import type { BodySource } from '@tenon/message-interface'
 import { isClosed } from './response-end.ts'
 import type { NodeResponse } from './node-types.ts'
@@ -24,23 +25,6 @@ function drainWaiter(res: Writable, signal: AbortSignal, timeoutMs: number): () 
   }
 }
 
-/**
- * The chunks of a body that must be `length` bytes long. The last is held back until the body has
- * ended, so that a client never gets a response that looks whole from a body that is too long.
- */
-async function* exactly(length: number, body: BodySource): AsyncGenerator<Uint8Array> {
-  let seen = 0
-  let last: Uint8Array | undefined
-  for await (const chunk of body) {
-    seen += chunk.length
-    if (seen > length) throw new Error(`The body is longer than its stated ${length} bytes`)
-    if (seen < length) yield chunk
-    else last ??= chunk
-  }
-  if (seen < length) throw new Error(`The body ended after ${seen} of its stated ${length} bytes`)
-  if (last !== undefined) yield last
-}
-
 export interface Pump {
   readonly res: NodeResponse
   readonly length: number | undefined
@@ -58,7 +42,7 @@ export async function pump(
   const output: Writable = res
   let count = 0
   let drained: (() => Promise<void>) | undefined
-  for await (const chunk of length === undefined ? body : exactly(length, body)) {
+  for await (const chunk of length === undefined ? body : exactChunks(body, length)) {
     let offset = 0
     do {
       if (isClosed(res)) return
