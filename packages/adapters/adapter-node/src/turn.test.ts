@@ -36,3 +36,18 @@ test('pipelined responses keep their order', async () => {
     '/4',
   ])
 })
+
+test('a quiet server writes at once, and batches again when it gets busy', async () => {
+  vi.resetModules()
+  const fresh = await import('./turn.ts')
+  const atOnceOf = async (count) => {
+    let ran = 0
+    for (let index = 0; index < count; index++) fresh.atEndOfTurn(() => ran++)
+    const atOnce = ran
+    await new Promise((resolve) => setImmediate(resolve))
+    expect(ran).toBe(count)
+    return atOnce
+  }
+  for (let turn = 0; turn < 8; turn++) expect(await atOnceOf(1)).toBe(0)
+  expect([await atOnceOf(1), await atOnceOf(200), await atOnceOf(200)]).toEqual([1, 127, 0])
+})
