@@ -36,11 +36,11 @@ let last: { host: string; secure: boolean; origin: string } | undefined
 
 function originOf(host: string, secure: boolean): string {
   if (last?.host === host && last.secure === secure) return last.origin
-  const url = `${secure ? 'https' : 'http'}://${host}`
-  if (!hostSyntax.test(host) || URL.parse(url) === null) {
+  const url = URL.parse(`${secure ? 'https' : 'http'}://${host}`)
+  if (url === null || !hostSyntax.test(host)) {
     throw new HttpError(400, 'The Host header is not a host name with an optional port')
   }
-  last = { host, secure, origin: new URL(url).origin }
+  last = { host, secure, origin: url.origin }
   return last.origin
 }
 
