@@ -75,7 +75,8 @@ async function files(): Promise<Figures> {
 const cases: Record<string, () => Promise<Figures>> = {
   routes,
   'memory cache entries': () => cache(memoryStore({ maxSize: 2 ** 30 })),
-  'file cache entries': () => cache(fileStore(folder, { maxSize: 2 ** 32 })),
+  // A sweep evicts down to 80% of the limit, and every entry must stay.
+  'file cache entries': () => cache(fileStore(folder, { maxSize: 2 ** 32, maxEntries: 125_000 })),
   'static files': files,
 }
 console.log(JSON.stringify(await cases[name]?.()))
