@@ -109,7 +109,7 @@ export const tasks = {
     runs: ['vitest', 'run', `--root=${integration}`],
   },
   runtimes: {
-    about: 'Runs every entry point on each runtime; --write updates docs/runtimes.md',
+    about: 'Runs every entry point on each runtime; --write updates docs/running/runtimes.md',
     builds: '@tenon/conformance...',
     runs: script('src/runtimes/check-runtimes.js'),
   },

@@ -8,7 +8,7 @@ import { promisify } from 'node:util'
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { repositoryRoot } from '../workspaces.js'
 
-const page = readFileSync(join(repositoryRoot, 'docs/getting-started.md'), 'utf8')
+const page = readFileSync(join(repositoryRoot, 'docs/start/getting-started.md'), 'utf8')
 const cwd = mkdtempSync(join(tmpdir(), 'tenon-getting-started-'))
 const node = (...args) => promisify(execFile)(process.execPath, args, { cwd })
 

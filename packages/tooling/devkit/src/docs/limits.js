@@ -1,4 +1,4 @@
-// Gathers the topic pages' tables of limits and defaults into docs/limits.md.
+// Gathers the topic pages' tables of limits and defaults into docs/reference/limits.md.
 import { readFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { format } from 'oxfmt'
@@ -69,7 +69,7 @@ const gatheredRows = (page) =>
     .map((row) => row.replaceAll('](#', `](${page.name}#`))
 
 /**
- * What docs/limits.md must hold.
+ * What docs/reference/limits.md must hold.
  * @type {(root: string) => Promise<string>}
  */
 export const limitsPage = async (root) => {

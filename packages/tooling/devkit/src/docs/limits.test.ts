@@ -25,8 +25,8 @@ async function rowsOf(pages) {
     .map((line) => line.replaceAll(/ +/g, ' '))
 }
 
-test('docs/limits.md is what "npm run sync" writes', async () => {
-  const onDisk = readFileSync(join(repositoryRoot, 'docs/limits.md'), 'utf8')
+test('docs/reference/limits.md is what "npm run sync" writes', async () => {
+  const onDisk = readFileSync(join(repositoryRoot, 'docs/reference/limits.md'), 'utf8')
   expect(onDisk).toBe(await limitsPage(repositoryRoot))
 })
 

@@ -26,7 +26,7 @@ export const writeDerivedFiles = async (root) => {
       writeFileSync(file, content)
     }
   }
-  writeFileSync(join(root, 'docs/limits.md'), await limitsPage(root))
+  writeFileSync(join(root, 'docs/reference/limits.md'), await limitsPage(root))
 }
 
 const locked = /** @type {const} */ (['version', 'dependencies', 'peerDependencies'])
