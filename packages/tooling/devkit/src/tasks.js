@@ -46,11 +46,10 @@ export const tasks = {
     runs: script('src/tarballs/pack-some.js'),
   },
   check: {
-    about: 'Runs the five checks below',
-    parts: ['types', 'samples', 'lint', 'structure', 'formatting'],
+    about: 'Runs the four checks below',
+    parts: ['types', 'lint', 'structure', 'formatting'],
   },
   types: { about: 'Type-checks the source', runs: ['tsc', '-p', 'tsconfig.source.json'] },
-  samples: { about: "Compiles the docs' samples", runs: script('src/docs/check-samples.js') },
   lint: { about: 'Lints all code', runs: ['oxlint', '--type-aware', '--deny-warnings'] },
   structure: {
     about: 'Checks the import table, the manifests and what "sync" writes',
@@ -107,6 +106,13 @@ export const tasks = {
     installs: integration,
     builds: published,
     runs: ['vitest', 'run', `--root=${integration}`],
+  },
+  samples: {
+    about:
+      "Compiles and runs the docs' samples, and follows their links; add pages to check only those",
+    installs: integration,
+    builds: everything,
+    runs: script('src/samples/check-samples.js'),
   },
   runtimes: {
     about: 'Runs every entry point on each runtime; --write updates docs/running/runtimes.md',

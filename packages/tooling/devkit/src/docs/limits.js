@@ -1,25 +1,25 @@
-// Gathers the topic pages' tables of limits and defaults into docs/reference/limits.md.
+// Gathers the topic pages' tables of limits into docs/reference/limits.md.
 import { readFileSync } from 'node:fs'
-import { join } from 'node:path'
+import { join, posix } from 'node:path'
 import { format } from 'oxfmt'
-import { readPages } from './pages.js'
+import { readPages, withoutCode } from './pages.js'
 
 /** @typedef {import('./pages.js').Page} Page */
 /** @typedef {{ section: string, line: number, header: string, rows: string[][] }} Table */
 
-const columns = ['what', 'limit or default', 'option', 'note']
+const columns = ['what', 'limit', 'beyond it']
 
 /** @type {(cells: string[]) => string} */
 const toRow = (cells) => `| ${cells.join(' | ')} |`
 
 const header = toRow(columns)
 
-const introduction = `# Limits and defaults
+const introduction = `# Limits
 
 <!-- "npm run sync" writes this page. Change a row on its topic's page. -->
 
-Every limit and default, by topic. A row with no option is fixed. An option whose name ends in \`Ms\` takes
-milliseconds, and a size takes bytes.`
+The limits that an app can meet, by topic. One that names no option is fixed. An option whose name ends in \`Ms\` takes
+milliseconds, and a size takes bytes. Defaults stand under "Options" on each topic's page.`
 
 /** @type {(line: string) => string[]} */
 const toCells = (line) =>
@@ -31,13 +31,12 @@ const toCells = (line) =>
 
 /** @type {(page: Page) => Table[]} */
 const tablesOf = ({ markdown }) => {
-  const withoutCode = markdown.replaceAll(/^ *```.*?^ *```/gms, (code) => code.replaceAll(/./g, ''))
   /** @type {Table[]} */
   const tables = []
   /** @type {Table | undefined} */
   let table
   let section = ''
-  for (const [index, line] of withoutCode.split(/\r?\n/).entries()) {
+  for (const [index, line] of withoutCode(markdown).split(/\r?\n/).entries()) {
     if (line.startsWith('## ')) section = line.slice(3).trim()
     if (!line.trimStart().startsWith('|')) {
       table = undefined
@@ -57,16 +56,22 @@ const sortKey = ({ title }) => title.replace(/^The /, '').replaceAll('`', '').to
 /** @type {(root: string) => Page[]} */
 const topicPages = (root) =>
   readPages(root)
-    .filter(({ name }) => name !== 'limits.md')
+    .filter(({ name }) => !name.startsWith('reference/'))
     .toSorted((a, b) => (sortKey(a) < sortKey(b) ? -1 : 1))
+
+/** @type {(link: string, page: Page) => string} A page's link, as seen from the reference's folder. */
+const moved = (link, { name }) => {
+  const target = link.startsWith('#') ? name + link : posix.join(posix.dirname(name), link)
+  return posix.relative('reference', target)
+}
 
 /** @type {(page: Page) => string[]} */
 const gatheredRows = (page) =>
   tablesOf(page)
     .filter((table) => table.header === header)
     .flatMap(({ rows }) => rows)
-    .map((cells) => toRow([`[${page.title}](${page.name})`, ...cells]))
-    .map((row) => row.replaceAll('](#', `](${page.name}#`))
+    .map((cells) => toRow([`[${page.title}](${posix.basename(page.name)})`, ...cells]))
+    .map((row) => row.replaceAll(/(?<=\]\()(?!\w+:)[^)]+/g, (link) => moved(link, page)))
 
 /**
  * What docs/reference/limits.md must hold.

@@ -1,4 +1,4 @@
-// Arranges the typedoc site: pages as in README.md's table of them, and packages by their folder.
+// Arranges the typedoc site: pages as in the manual's contents, and packages by their folder.
 import { readFileSync } from 'node:fs'
 import { join, relative } from 'node:path'
 import { Application, Comment, ReflectionGroup, ReflectionKind } from 'typedoc'
@@ -16,7 +16,8 @@ const groupOf = (title, project, children) =>
 
 /** @type {(project: Project, warn: (message: string) => void) => ReflectionGroup[]} */
 const groupPages = (project, warn) => {
-  const contents = readContents(readFileSync(join(repositoryRoot, 'README.md'), 'utf8'))
+  const contents = readContents(readFileSync(join(repositoryRoot, 'docs/README.md'), 'utf8'))
+  contents.unshift({ topic: 'Contents', paths: ['docs/README.md'] })
   const listed = contents.flatMap(({ paths }) => paths)
   /** @type {Map<string, import('typedoc').DocumentReflection>} */
   const pages = new Map()
@@ -25,7 +26,7 @@ const groupPages = (project, warn) => {
     const path = relative(repositoryRoot, file).replaceAll('\\', '/')
     page.name = titleOf(readFileSync(file, 'utf8'))?.replaceAll('`', '') ?? page.name
     pages.set(path, page)
-    if (!listed.includes(path)) warn(`${path} is in no group; add it to README.md's table of pages`)
+    if (!listed.includes(path)) warn(`${path} is in no group; list it in docs/README.md`)
   }
   return contents.map(({ topic, paths }) => {
     const children = paths.flatMap((path) => pages.get(path) ?? [])
