@@ -1,13 +1,13 @@
 import { execFileSync, spawnSync } from 'node:child_process'
-import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { availableParallelism, cpus, tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { reportFootprint, reportGrowth } from './growth/report.ts'
 import { here } from './speed/processes.ts'
-import { reportDuels, reportSolos } from './speed/reports.ts'
+import { reportSpeed } from './speed/reports.ts'
 import { asset } from './speed/shared.ts'
-import { workloads } from './speed/workloads.ts'
+import { type Rival, workloads } from './speed/workloads.ts'
 import { reportTypes } from './types/report.ts'
 
 const { values, positionals } = parseArgs({
@@ -15,9 +15,11 @@ const { values, positionals } = parseArgs({
   options: {
     only: { type: 'string' },
     against: { type: 'string' },
-    rounds: { type: 'string', default: '5' },
-    seconds: { type: 'string', default: '2' },
-    connections: { type: 'string', default: '50' },
+    rounds: { type: 'string', default: '7' },
+    seconds: { type: 'string', default: '1' },
+    'warm-up': { type: 'string', default: '3' },
+    connections: { type: 'string', default: '32' },
+    sessions: { type: 'string', default: '5000' },
     chart: { type: 'string' },
   },
 })
@@ -27,11 +29,20 @@ function refuse(message: string): never {
   process.exit(2)
 }
 
-function count(flag: 'rounds' | 'seconds' | 'connections', max = 60): number {
+function count(flag: keyof typeof values, max = 60): number {
   const value = Number(values[flag])
   return Number.isInteger(value) && value >= 1 && value <= max
     ? value
     : refuse(`--${flag} takes 1 to ${max}`)
+}
+
+function installPeers(): void {
+  const { dependencies } = JSON.parse(readFileSync(here('peers/package.json'), 'utf8')) as {
+    dependencies: object
+  }
+  if (Object.keys(dependencies).every((name) => existsSync(here(`peers/node_modules/${name}`))))
+    return
+  execFileSync('npm', ['ci'], { cwd: here('peers'), stdio: 'inherit' })
 }
 
 function reportMemory(): void {
@@ -50,21 +61,28 @@ const named = (values.only?.split(',') ?? workloads.map(({ name }) => name)).map
     workloads.find((workload) => workload.name === name) ??
     refuse(`--only takes ${workloads.map((each) => each.name).join(', ')}`),
 )
-const isWanted = ({ name }: { name: string }): boolean =>
-  values.against?.split(',').includes(name) ?? true
-const chosen = named.map((workload) => ({ ...workload, rivals: workload.rivals.filter(isWanted) }))
+const isWanted = ({ title }: Rival): boolean =>
+  values.against?.toLowerCase().split(',').includes(title.toLowerCase()) ?? true
+const chosen = named
+  .map((workload) => ({ ...workload, rivals: workload.rivals.filter(isWanted) }))
+  .filter(({ rivals }) => rivals.length > 0)
+if (chosen.length === 0) {
+  const titles = new Set(named.flatMap(({ rivals }) => rivals.map(({ title }) => title)))
+  refuse(`--against takes ${[...titles].join(', ')}`)
+}
 const folder = mkdtempSync(join(tmpdir(), 'tenon-bench-'))
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }))
 const method = {
   rounds: count('rounds'),
   seconds: count('seconds'),
+  warmUpSeconds: count('warm-up'),
+  sessions: count('sessions', 100_000),
   connections: count('connections', 1000),
   folder,
 }
 
 const parts: Record<string, () => unknown> = {
-  speed: () => reportDuels(chosen, method, values.chart),
-  throughput: () => reportSolos(chosen, method),
+  speed: () => reportSpeed(chosen, method, values.chart),
   growth: () => reportGrowth(method),
   footprint: () => reportFootprint(method),
   memory: reportMemory,
@@ -79,15 +97,18 @@ const steps = (positionals.length > 0 ? positionals : ['speed']).map(
     refuse(`There is no part "${name}"; choose from ${Object.keys(parts).join(', ')}`),
 )
 
-const missing = ['taskset', 'wrk', 'nginx'].filter((program) => spawnSync(program, ['-v']).error)
+const missing = ['taskset', 'wrk', 'nginx', 'redis-server'].filter(
+  (program) => spawnSync(program, ['-v']).error,
+)
 if (missing.length > 0 || availableParallelism() < 2) {
   refuse(
-    'The benchmarks need Linux, two cores, wrk and nginx; on Debian, run "apt-get install wrk nginx-light"',
+    'The benchmarks need Linux, two cores, wrk, nginx and Redis; on Debian, run "apt-get install wrk nginx-light redis-server"',
   )
 }
-const isTenonAlone = chosen.every(({ rivals }) => rivals.every(({ name }) => name === 'tenon'))
-if (!(isTenonAlone && positionals.length === 0) && !existsSync(here('peers/node_modules')))
-  execFileSync('npm', ['ci'], { cwd: here('peers'), stdio: 'inherit' })
+const isTenonAlone = chosen.every(({ rivals }) =>
+  rivals.every(({ name }) => name.startsWith('tenon')),
+)
+if (!(isTenonAlone && positionals.length === 0)) installPeers()
 writeFileSync(join(folder, 'asset.js'), asset)
 
 console.log(`${cpus()[0]?.model}, ${availableParallelism()} cores, Node ${process.version}`)

@@ -35,6 +35,7 @@ export default {
         '@octokit/plugin-rest-endpoint-methods',
         'bun',
         'esbuild',
+        'express-session',
         'zod',
       ],
     },

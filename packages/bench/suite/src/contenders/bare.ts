@@ -31,7 +31,7 @@ const buffer: RequestListener = (_, res) => void res.writeHead(200, assetHeaders
 const listeners: Record<string, RequestListener> = {
   route,
   middleware: route,
-  echo,
+  post: echo,
   static: buffer,
   cache: buffer,
 }

@@ -1,9 +1,6 @@
 // Measures purging on one store at one size, in a process of its own: `node purges.js STORE SIZE FOLDER`.
 import assert from 'node:assert/strict'
-import { spawn } from 'node:child_process'
-import { once } from 'node:events'
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
-import { type AddressInfo, createServer } from 'node:net'
 import { join } from 'node:path'
 import { httpCache } from '@tenon/http-cache'
 import { memoryStore } from '@tenon/http-cache-store'
@@ -12,6 +9,8 @@ import { createRequest, text } from '@tenon/message'
 import { readBody } from '@tenon/message/middleware'
 import { connectRedis, redisStore } from '@tenon/redis'
 import type { Store } from '@tenon/store-interface'
+import { stop } from '../speed/processes.ts'
+import { startRedis } from '../speed/redis.ts'
 import { cpuMicrosecondsEach, scatter } from './cost.ts'
 
 const [name = '', sizeText, folder = ''] = process.argv.slice(2)
@@ -81,30 +80,9 @@ async function measure(
 }
 
 async function onRedis(): Promise<Record<string, number>> {
-  const probe = createServer().listen(0, '127.0.0.1')
-  await once(probe, 'listening')
-  const { port } = probe.address() as AddressInfo
-  await once(probe.close(), 'close')
-  mkdirSync(folder, { recursive: true })
-  const server = spawn('redis-server', [
-    '--bind',
-    '127.0.0.1',
-    '--port',
-    `${port}`,
-    '--save',
-    '',
-    '--dir',
-    folder,
-  ])
+  const server = await startRedis()
   try {
-    await new Promise((resolve, reject) => {
-      server.once('error', reject).once('exit', reject)
-      server.stdout.on(
-        'data',
-        (chunk) => String(chunk).includes('Ready to accept') && resolve(undefined),
-      )
-    })
-    const redis = await connectRedis(`redis://127.0.0.1:${port}`, { timeoutMs: 60_000 })
+    const redis = await connectRedis(server.url, { timeoutMs: 60_000 })
     return await measure(redisStore(redis), async () => {
       const info = String(await redis.evaluate(`return redis.call('INFO', 'cpu')`, [], []))
       const seconds = [...info.matchAll(/used_cpu_(?:sys|user):([\d.]+)/g)].map(([, value]) =>
@@ -113,7 +91,7 @@ async function onRedis(): Promise<Record<string, number>> {
       return (seconds[0]! + seconds[1]!) * 1e6
     }).finally(() => redis.close())
   } finally {
-    server.kill()
+    await stop(server.process)
   }
 }
 

@@ -3,11 +3,20 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
-import { median, type Method, solo } from '../speed/duel.ts'
-import { firstLine, here, resultOf, serverCore, spawnOn, stop } from '../speed/processes.ts'
+import { scriptCommand } from '../speed/commands.ts'
+import { route } from '../speed/exchanges.ts'
+import { median, type Method } from '../speed/method.ts'
+import {
+  firstLine,
+  here,
+  peakMemoryMb,
+  resultOf,
+  serverCore,
+  spawnOn,
+  stop,
+} from '../speed/processes.ts'
 import { heading, row } from '../speed/reports.ts'
-import { commandOf } from '../speed/servers.ts'
-import { route } from '../speed/workloads.ts'
+import { startServer } from '../speed/servers.ts'
 
 type Figures = Record<string, number>
 
@@ -45,8 +54,13 @@ export async function reportGrowth(method: Method): Promise<void> {
         join(method.folder, `${name}-${size}`),
       ])
   const connections = async (size: number): Promise<Figures> => {
-    const { cpuNanoseconds, memoryMb } = await solo('tenon', 'route', route, method, size)
-    return { 'a request (µs)': cpuNanoseconds / 1000, 'peak memory (MB)': memoryMb }
+    const workload = { name: 'route', exchange: route, connections: size }
+    const server = await startServer('tenon', workload, method)
+    await server.run(method.warmUpSeconds)
+    const { busy, perSecond } = await server.run(3)
+    const memoryMb = peakMemoryMb(server.child)
+    await server.finish()
+    return { 'a request (µs)': (busy / perSecond) * 1e6, 'peak memory (MB)': memoryMb }
   }
   const cases: [
     name: string,
@@ -121,7 +135,7 @@ export async function reportFootprint({ folder }: Method): Promise<void> {
     const kilobytes = (bytes: Uint8Array): string => `${(bytes.length / 1000).toFixed(1)} KB`
     row(
       name,
-      await startUpMs(commandOf(name, 'route', folder)),
+      await startUpMs(scriptCommand(name, 'route', folder)),
       kilobytes(code),
       kilobytes(gzipSync(code)),
       `${median(loads).toFixed(1)} ms`,

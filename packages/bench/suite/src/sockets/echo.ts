@@ -1,10 +1,12 @@
-// Echo against bare `ws`: both servers on one core, loaded at once. The figure is the CPU time that
-// `ws` takes for a message, divided by Tenon's. Fails if a median is under the bar.
+// Echo against bare `ws`: the servers take turns on one core. The client sets the pace, so the figure
+// is the CPU time that `ws` takes for a message, divided by Tenon's.
+// Fails if a median is under the bar.
 import type { WebSocket } from 'ws'
+import { inAlternatingOrder } from '../speed/method.ts'
 import { cpuNanoseconds, stop } from '../speed/processes.ts'
 import { type EchoServer, openSockets, startEcho } from './servers.ts'
 
-const [connections, rounds, bar] = [50, 5, 0.9]
+const [connections, rounds, bar] = [32, 7, 0.9]
 const workloads = [
   { name: '64 B of text, one at a time', data: 'x'.repeat(64), window: 1, each: 150 },
   { name: '64 B of bytes, one at a time', data: Buffer.alloc(64), window: 1, each: 150 },
@@ -36,14 +38,11 @@ async function cpuTime(server: EchoServer, sockets: WebSocket[], load: Workload)
 const servers = await Promise.all([startEcho('tenon'), startEcho('ws')])
 const clients = await Promise.all(servers.map((server) => openSockets(server, connections)))
 for (const workload of workloads) {
-  const ratios: number[] = []
+  const [own = [], bare = []] = await inAlternatingOrder([0, 1], rounds + 1, (index) =>
+    cpuTime(servers[index]!, clients[index]!, workload),
+  )
   // The first round warms up.
-  for (let round = 0; round <= rounds; round++) {
-    const [own, bare] = await Promise.all(
-      servers.map((server, index) => cpuTime(server, clients[index]!, workload)),
-    )
-    if (round > 0) ratios.push(bare! / own!)
-  }
+  const ratios = own.map((time, round) => bare[round]! / time).slice(1)
   const sorted = ratios.toSorted((a, b) => a - b)
   const [least, median, most] = [0, rounds >> 1, -1].map((at) => sorted.at(at)!.toFixed(2))
   console.log(`${workload.name}: ${median} × ws (${least}–${most}; at least ${bar})`)

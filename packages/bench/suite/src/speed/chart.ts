@@ -5,7 +5,7 @@ export interface Bar {
 }
 
 // Narrow, so that it can be read on a phone.
-const [width, rowHeight, middle, perDoubling] = [420, 18, 185, 60]
+const [width, rowHeight, middle, perDoubling] = [420, 18, 250, 42]
 
 /** Bars to the right of 1.0 where Tenon is faster and to the left where it is slower, on a log scale. */
 export function drawChart(bars: readonly Bar[]): string {
@@ -24,7 +24,7 @@ export function drawChart(bars: readonly Bar[]): string {
   return `<svg xmlns="http://www.w3.org/2000/svg" width="${width}" viewBox="0 0 ${width} ${y + 16}" font-family="system-ui, sans-serif" font-size="13" fill="#1f2328">
 <rect width="100%" height="100%" fill="#fff"/>
 <text x="12" y="24" font-size="15" font-weight="600">Tenon's speed as a multiple of each rival's</text>
-<text x="12" y="42" fill="#57606a">By CPU time, on a log scale</text>
+<text x="12" y="42" fill="#57606a">By throughput, on a log scale</text>
 ${rows.join('\n')}
 </svg>
 `

@@ -1,8 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { readdirSync, readFileSync } from 'node:fs'
+import { type AddressInfo, connect, createServer } from 'node:net'
 import { createInterface } from 'node:readline'
 import { text } from 'node:stream/consumers'
+import { setTimeout as sleep } from 'node:timers/promises'
 import { fileURLToPath } from 'node:url'
 
 export const serverCore = 0
@@ -16,11 +18,15 @@ const running = new Set<ChildProcess>()
 process.on('exit', () => running.forEach((child) => child.kill('SIGKILL')))
 process.on('SIGINT', () => process.exit(130)).on('SIGTERM', () => process.exit(143))
 
-export function spawnOn(core: number, command: readonly string[]): ChildProcess {
+export function spawnOn(
+  core: number,
+  command: readonly string[],
+  input: 'ignore' | 'pipe' = 'ignore',
+): ChildProcess {
   const env = { ...process.env, NODE_ENV: 'production' }
   const child = spawn('taskset', ['-c', String(core), ...command], {
     env,
-    stdio: ['ignore', 'pipe', 'inherit'],
+    stdio: [input, 'pipe', 'inherit'],
   })
   running.add(child.once('exit', () => running.delete(child)))
   return child
@@ -36,6 +42,27 @@ export async function resultOf<T>(core: number, command: readonly string[]): Pro
 
 export async function firstLine(child: ChildProcess): Promise<string> {
   for await (const line of createInterface(child.stdout!)) return line
+  throw new Error(`${child.spawnargs.join(' ')} ended before it was ready`)
+}
+
+export async function freePort(): Promise<number> {
+  const probe = createServer().listen(0, '127.0.0.1')
+  await once(probe, 'listening')
+  const { port } = probe.address() as AddressInfo
+  await once(probe.close(), 'close')
+  return port
+}
+
+/** Waits until a program that was told its port accepts connections, and gives its URL. */
+export async function listening(child: ChildProcess, port: number): Promise<string> {
+  child.stdout!.resume()
+  while (running.has(child)) {
+    const socket = connect(port, '127.0.0.1')
+    const isOpen = await once(socket, 'connect').catch(() => false)
+    socket.destroy()
+    if (isOpen) return `http://127.0.0.1:${port}`
+    await sleep(20)
+  }
   throw new Error(`${child.spawnargs.join(' ')} ended before it was ready`)
 }
 

@@ -1,7 +1,10 @@
 import { writeFileSync } from 'node:fs'
 import { type Bar, drawChart } from './chart.ts'
-import { duel, type Method, solo } from './duel.ts'
+import { compare, type Comparison, type Figures } from './compare.ts'
+import { median, type Method } from './method.ts'
 import type { Workload } from './workloads.ts'
+
+const leastBusy = 0.85
 
 export const row = (...cells: readonly (string | number)[]): void =>
   console.log(`| ${cells.join(' | ')} |`)
@@ -12,48 +15,54 @@ export function heading(...cells: readonly string[]): void {
   row(...cells.map(() => '---'))
 }
 
-export async function reportDuels(
+const rounded = (value: number, digits: number): string =>
+  Number(value.toPrecision(digits)).toLocaleString('en')
+
+function cellsOf({ rival, ratios, ours, theirs }: Comparison): string[] {
+  const ratio = median(ratios)
+  const verdict = (target: number | undefined): string =>
+    target === undefined ? '' : `${target} ${ratio >= target ? 'met' : 'missed'}`
+  const both = (figure: 'perSecond' | 'p99Ms', digits: number): string =>
+    [ours[figure], theirs[figure]].flatMap((it) => (it ? rounded(it, digits) : [])).join(' / ')
+  return [
+    rival.title,
+    `${ratio.toFixed(2)} ×`,
+    `${Math.min(...ratios).toFixed(2)}–${Math.max(...ratios).toFixed(2)}`,
+    both('perSecond', 3),
+    both('p99Ms', 2),
+    verdict(rival.bar),
+    verdict(rival.goal),
+  ]
+}
+
+/** What the table has no column for. */
+function remarksOn({ title, connections }: Workload, who: string, figures: Figures): string[] {
+  const { roundTrips, busy } = figures
+  const remarks = []
+  if (roundTrips) remarks.push(`round trips to Redis for a request: ${rounded(roundTrips, 2)}`)
+  // On one connection, every server waits for the client.
+  if (busy < leastBusy && connections !== 1) remarks.push(`${Math.round(busy * 100)}% busy`)
+  return remarks.map((remark) => `- ${title}, ${who}: ${remark}`)
+}
+
+/** Prints the table of docs/performance.md, and writes its chart. */
+export async function reportSpeed(
   workloads: readonly Workload[],
   method: Method,
   chartFile: string | undefined,
 ): Promise<void> {
   const bars: Bar[] = []
-  heading('workload', 'against', "Tenon's speed", 'range', 'bar', 'goal', "Tenon's CPU")
+  const remarks = new Set<string>()
+  heading('workload', 'against', "Tenon's speed", 'range', 'a second', 'p99, ms', 'bar', 'goal')
   for (const workload of workloads) {
-    for (const { name, bar, goal } of workload.rivals) {
-      const { ratio, lowest, highest, ownNanoseconds } = await duel(workload, name, method)
-      const verdict = (target: number | undefined): string =>
-        target === undefined ? '' : `${target} ${ratio >= target ? 'met' : 'missed'}`
-      const rival = name === workload.own ? 'itself (control)' : name
-      const range = `${lowest.toFixed(2)}–${highest.toFixed(2)}`
-      row(
-        workload.title,
-        rival,
-        `${ratio.toFixed(2)} ×`,
-        range,
-        verdict(bar),
-        verdict(goal),
-        `${(ownNanoseconds / 1000).toFixed(2)} µs`,
-      )
-      bars.push({ workload: workload.title, rival, ratio })
+    for (const [index, comparison] of (await compare(workload, method)).entries()) {
+      const { rival, ratios, ours, theirs } = comparison
+      row(index === 0 ? workload.title : '', ...cellsOf(comparison))
+      bars.push({ workload: workload.title, rival: rival.title, ratio: median(ratios) })
+      for (const remark of remarksOn(workload, 'Tenon', ours)) remarks.add(remark)
+      for (const remark of remarksOn(workload, rival.title, theirs)) remarks.add(remark)
     }
   }
+  console.log(['', ...remarks].join('\n'))
   if (chartFile !== undefined) writeFileSync(chartFile, drawChart(bars))
-}
-
-export async function reportSolos(workloads: readonly Workload[], method: Method): Promise<void> {
-  heading('workload', 'server', 'requests a second', 'p99', 'peak memory')
-  for (const { name, title, own, rivals, exchange } of workloads) {
-    if (exchange === undefined) continue
-    for (const contender of new Set([own, ...rivals.map((rival) => rival.name)])) {
-      const { perSecond, p99Ms, memoryMb } = await solo(contender, name, exchange, method)
-      row(
-        title,
-        contender,
-        (Math.round(perSecond / 100) * 100).toLocaleString('en'),
-        `${p99Ms.toFixed(1)} ms`,
-        `${memoryMb.toFixed(0)} MB`,
-      )
-    }
-  }
 }

@@ -1,9 +1,17 @@
-// What every contender shares. Each is started as `node FILE WORKLOAD FOLDER`.
+// What every contender shares. Each is started as `node FILE WORKLOAD FOLDER [SERVICE]`.
 import type { AddressInfo, Server } from 'node:net'
 
-export const [workload = '', folder = ''] = process.argv.slice(2)
+/** `service` is the URL of the workload's Redis or origin. */
+export const [workload = '', folder = '', service = ''] = process.argv.slice(2)
 
 export const layerHeaders = ['x-one', 'x-two', 'x-three', 'x-four', 'x-five']
+
+export const smallAnswer = '{"id":"42","name":"Tenon"}'
+
+export const pageOrigin = 'https://shop.example'
+export const quota = { limit: 1_000_000_000, windowMs: 60_000 }
+export const secret = 'a secret for the benchmark, and for nothing else'
+export const user = 'Grace Hopper'
 
 export const asset = Buffer.from('/* A line of a script, 32 B. */\n'.repeat(256))
 
