@@ -1,6 +1,6 @@
 import { logError } from '@tenon/errors'
 import type { LoggerInterface } from '@tenon/logger-interface'
-import { FinishListeners, strayUpgrade } from '@tenon/message/adapter'
+import { FinishListeners, strayUpgradeError } from '@tenon/message/adapter'
 import {
   bodySize,
   cancelBody,
@@ -109,7 +109,7 @@ export class FetchContext implements ContextInterface, UpgradeOffer {
       logger: this.#logger,
       waitUntil: this.#execution?.waitUntil.bind(this.#execution),
     })
-    if (native === undefined || native instanceof Promise) throw strayUpgrade()
+    if (native === undefined || native instanceof Promise) throw strayUpgradeError()
     cancelBody(response.body)
     this.finish({ aborted: false, bytesSent: 0 })
     return native

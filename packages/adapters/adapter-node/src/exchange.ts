@@ -4,7 +4,7 @@ import {
   failureResponse,
   receivedRequest,
   replacementResponse,
-  strayUpgrade,
+  strayUpgradeError,
 } from '@tenon/message/adapter'
 import { errorResponse, handleOrRecover } from '@tenon/message/framework'
 import {
@@ -124,7 +124,7 @@ export class Exchange {
 
   #send(response: ResponseInterface): void {
     const { status, body } = response
-    if (status === 101) throw strayUpgrade()
+    if (status === 101) throw strayUpgradeError()
     if (this.#req.method === 'HEAD' || status === 204 || status === 205 || status === 304) {
       cancelBody(body)
       this.#writeHead(response, lengthWithoutBody(response))

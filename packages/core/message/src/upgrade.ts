@@ -68,6 +68,6 @@ export interface UpgradeOffer {
 export const upgradeKey: AttributeKey<UpgradeOffer> = Symbol.for('tenon.upgrade')
 
 /** For adapters: what to fail with when the response is a 101 and nobody has accepted an offer. */
-export function strayUpgrade(): Error {
+export function strayUpgradeError(): Error {
   return new TypeError('A 101 needs somebody to take the connection; make it with webSocket()')
 }

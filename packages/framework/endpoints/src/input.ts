@@ -7,7 +7,7 @@ import type { EndpointDefinition } from './endpoint.ts'
 
 /** Whether it has a field such as `page[size]`, which must then stay one name. */
 function declaresBrackets(schema: StandardSchemaV1 | undefined): boolean {
-  const described = schema && JSON.stringify(toJsonSchema(schema, { isLenient: true }))
+  const described = schema && JSON.stringify(toJsonSchema(schema, { lenient: true }))
   return /[{,]"[^"]+\[[^"]+\]":/.test(described ?? '')
 }
 

@@ -89,6 +89,6 @@ function prune(value: unknown, places: readonly Place[], root: JsonSchema): unkn
  */
 export function prunerFor(schema: StandardSchemaV1): ((data: unknown) => unknown) | undefined {
   if (prunesByItself.has(schema['~standard'].vendor)) return undefined
-  const root: JsonSchema = toJsonSchema(schema, { side: 'output', isLenient: true })
+  const root: JsonSchema = toJsonSchema(schema, { side: 'output', lenient: true })
   return Object.keys(root).length === 0 ? undefined : (data) => prune(data, [root], root)
 }

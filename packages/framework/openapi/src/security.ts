@@ -15,9 +15,9 @@ export class SecuritySchemes {
     const asked = descriptions.flatMap(({ security }) => security ?? [])
     if (asked.length === 0) return undefined
     let ways: Requirement[] = [{}]
-    for (const { schemes, isOptional } of asked) {
+    for (const { schemes, optional } of asked) {
       const met = ways.flatMap((way) => schemes.map((scheme) => this.#with(way, scheme)))
-      const all = isOptional ? [...met, ...ways] : met
+      const all = optional ? [...met, ...ways] : met
       ways = [...new Map(all.map((way) => [JSON.stringify(way), way])).values()]
     }
     return ways

@@ -16,7 +16,7 @@ export interface ApiSecurity {
   /** Any one of these will do. */
   readonly schemes: readonly ApiSecurityScheme[]
   /** Whether a request with no credentials passes too. */
-  readonly isOptional?: boolean | undefined
+  readonly optional?: boolean | undefined
 }
 
 /** The parts of a request that are read, each as the schema of an object, but for `json`. */

@@ -87,7 +87,7 @@ export function authenticator<Credentials, User>(
   return {
     name: 'auth',
     apiDescription: {
-      security: { schemes: scheme.security, isOptional: optional },
+      security: { schemes: scheme.security, optional },
       responses: {
         401: {
           description: `The credentials are ${optional ? '' : 'missing or '}not valid`,

@@ -6,7 +6,7 @@ import type {
   LogScopeInterface,
   ScopedLoggerInterface,
 } from '@tenon/logger-interface'
-import { andThen, isBodySource, readWithin } from '@tenon/message/middleware'
+import { andThen, isBodySource, readInContext } from '@tenon/message/middleware'
 import type { PrioritizedMiddlewareInterface } from '@tenon/middleware-interface'
 import { getLogger } from './attributes.ts'
 import { checkLogger, ForwardingLogger, inChannel, openScope } from './forwarding-logger.ts'
@@ -49,7 +49,7 @@ class Ambient extends ForwardingLogger implements AmbientLogger {
         enter(() => next.handle(request)),
         (response) =>
           isBodySource(response.body)
-            ? response.withBody(readWithin(response.body, enter))
+            ? response.withBody(readInContext(response.body, enter))
             : response,
       )
     },

@@ -10,7 +10,7 @@ import {
   mountKey,
   observerKey,
   onRoute,
-  readWithin,
+  readInContext,
 } from '@tenon/message/middleware'
 import type {
   Awaitable,
@@ -146,6 +146,6 @@ export function traceIncoming(
   return andThen(answer, (response) => {
     answered(response.status)
     const { body } = response
-    return isBodySource(body) ? response.withBody(readWithin(body, operation.enter)) : response
+    return isBodySource(body) ? response.withBody(readInContext(body, operation.enter)) : response
   })
 }

@@ -47,7 +47,7 @@ export class Shape {
   }
 
   static of(schema: StandardSchemaV1): Shape {
-    return new Shape(toJsonSchema(schema, { isLenient: true }))
+    return new Shape(toJsonSchema(schema, { lenient: true }))
   }
 
   get isUnknown(): boolean {

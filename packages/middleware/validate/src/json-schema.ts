@@ -11,12 +11,12 @@ export interface JsonSchemaOptions {
   /** What the schema accepts, or what it gives after its defaults and transforms. Default `input`. */
   readonly side?: 'input' | 'output' | undefined
   /** Describes what has no JSON form as `{}`, which is any value, and never throws. Default `false`. */
-  readonly isLenient?: boolean | undefined
+  readonly lenient?: boolean | undefined
 }
 
 function convert(
   schema: StandardSchemaV1,
-  { side = 'input', isLenient = false }: JsonSchemaOptions,
+  { side = 'input', lenient = false }: JsonSchemaOptions,
 ): Record<string, unknown> {
   const { vendor } = schema['~standard']
   const { jsonSchema } = schema['~standard'] as Partial<StandardJSONSchemaV1.Props>
@@ -27,7 +27,7 @@ function convert(
         : 'use a library that has it, such as zod from 4.2 on'
     throw new TypeError(`This ${vendor} schema has no Standard JSON Schema; ${fix}`)
   }
-  const libraryOptions = libraryOptionsFor(vendor, side, isLenient)
+  const libraryOptions = libraryOptionsFor(vendor, side, lenient)
   return jsonSchema[side]({ target: 'draft-2020-12', libraryOptions })
 }
 
@@ -47,7 +47,7 @@ export function toJsonSchema(
   try {
     return convert(schema, options)
   } catch (error) {
-    if (options.isLenient) return {}
+    if (options.lenient) return {}
     throw error
   }
 }

@@ -94,9 +94,9 @@ function arkTypeOptions(giveUp: GiveUp): Described {
   }
 }
 
-export function libraryOptionsFor(vendor: string, side: Side, isLenient: boolean): Described {
+export function libraryOptionsFor(vendor: string, side: Side, lenient: boolean): Described {
   const giveUp: GiveUp = (problem) => {
-    if (isLenient) return {}
+    if (lenient) return {}
     throw new TypeError(problem)
   }
   if (vendor === 'zod') return zodOptions(side, giveUp)

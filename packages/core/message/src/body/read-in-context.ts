@@ -6,10 +6,10 @@ import type { BodySource } from '@tenon/message-interface'
  *
  * @example
  * ```ts
- * response.withBody(readWithin(body, (work) => storage.run(tenant, work)))
+ * response.withBody(readInContext(body, (work) => storage.run(tenant, work)))
  * ```
  */
-export function readWithin(body: BodySource, enter: <T>(work: () => T) => T): BodySource {
+export function readInContext(body: BodySource, enter: <T>(work: () => T) => T): BodySource {
   return {
     size: body.size,
     cancel: (reason) => enter(() => body.cancel(reason)),
