@@ -175,7 +175,7 @@ class Forwarding {
     }
     // RFC 9111, section 5.2.2.2.
     if (status !== 502 || stored.policy.staleness === 'allowed') throw error
-    throw new HttpError(504, 'The origin cannot be reached to revalidate the page', undefined, {
+    throw new HttpError(504, 'The server is not available right now', undefined, {
       cause: error,
     })
   }

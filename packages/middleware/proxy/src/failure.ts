@@ -31,8 +31,8 @@ export function gatewayError(error: unknown): unknown {
   const own = findHttpError(cause)
   if (own !== undefined) return own
   return timeoutCodes.has(codeOf(cause))
-    ? new HttpError(504, 'The origin did not answer in time', undefined, { cause })
-    : new HttpError(502, 'The origin cannot be reached or gave no valid answer', undefined, {
+    ? new HttpError(504, 'The server took too long to respond', undefined, { cause })
+    : new HttpError(502, 'The server is not available right now', undefined, {
         cause,
       })
 }

@@ -154,5 +154,5 @@ test.runIf(executablePath)('a page cannot purge, and a browser gets an error pag
   origin.server.close().closeAllConnections()
   const second = await browser.newPage()
   await second.goto(`${url}/down`)
-  expect(await second.textContent('h1')).toMatch(/origin cannot be reached/)
+  expect(await second.textContent('h1')).toContain('The server is not available right now')
 })

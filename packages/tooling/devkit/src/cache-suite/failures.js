@@ -1,7 +1,7 @@
 /** @type {(prefix: string, endings: string) => string[]} */
 const each = (prefix, endings) => endings.split(' ').map((ending) => prefix + ending)
 
-/** The tests of the suite's 2021 edition that Tenon fails on purpose. docs/caching-and-storage/http-cache.md says why. */
+/** The tests of the suite's 2021 edition that Tenon fails on purpose. docs/reference/http-cache.md says why. */
 export const expectedFailures = new Set([
   ...each('age-parse-', 'nonnumeric negative float parameter numeric-parameter'),
   ...each('age-parse-', 'prefix-twoline dup-0 dup-0-twoline dup-old'),
