@@ -3,13 +3,14 @@ import { createRequest, createResponse } from '@tenon/message'
 import { readBody } from '@tenon/message/middleware'
 import fc from 'fast-check'
 import { beforeEach, describe, expect, test } from 'vitest'
+import { servedFrom } from '../../../middleware/http-cache/src/test-support/stored-purges.ts'
 import { redisKeyValue, redisStore } from './index.ts'
 import { sharedRedis } from './test-support/connections.ts'
 import { redisServer } from './test-support/redis-server.ts'
 
-const fixture: string[][] = JSON.parse(
-  readFileSync(new URL('../fixtures/version-1.json', import.meta.url), 'utf8'),
-)
+const readFixture = (name: string): string[][] =>
+  JSON.parse(readFileSync(new URL(`../fixtures/${name}.json`, import.meta.url), 'utf8'))
+const fixture = readFixture('version-1')
 const [, cacheKey = '', ...fields] = fixture[0]!
 const timing = { requestTime: 1000, responseTime: 1200 }
 const page = (language: string, more = {}) =>
@@ -69,6 +70,11 @@ describe.skipIf(!redisServer)('format 1', () => {
     expect(await values.get('greeting')).toBe('grüß dich')
     expect(await values.get('half')).toBe('\ud83d')
     expect(await values.increment('visits', 1000)).toEqual({ count: 42, ttl: Infinity })
+  })
+
+  test('has purges that still apply, to older pages only', async () => {
+    await load(readFixture('purges-version-1'))
+    expect(await servedFrom(redisStore(redis))).toEqual(['/kept', '/docs/new'])
   })
 
   test('is what the stores write', async () => {

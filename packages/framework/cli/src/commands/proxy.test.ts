@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { cpSync } from 'node:fs'
 import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
 import { startOrigin } from '../../../../middleware/proxy/src/test-support/servers.ts'
@@ -82,6 +83,15 @@ test('a folder of another origin gets a warning at each start, and one of a rema
     warnings.push(proxy.output.includes('was filled from'))
   }
   expect(warnings).toEqual([false, false, true, true])
+})
+
+test("version 1 of a folder's origins is read", async () => {
+  const folder = newFolder()
+  cpSync(new URL('../../fixtures/origins-version-1', import.meta.url), folder, { recursive: true })
+  const proxy = await start((await startOrigin()).url, '--cache-dir', folder)
+  await expect
+    .poll(() => proxy.output)
+    .toContain('was filled from http://one.test:8080, https://two.test/shop,')
 })
 
 test('several origins share the load, and an outage takes a few lines', async () => {

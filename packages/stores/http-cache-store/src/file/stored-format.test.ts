@@ -4,6 +4,8 @@ import { text } from '@tenon/message'
 import { readBody } from '@tenon/message/middleware'
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
+import { servedFrom } from '../../../../middleware/http-cache/src/test-support/stored-purges.ts'
+import { fileStore } from './file-store.ts'
 import { bodyAt, filesIn, get, newFileStore, newFolder } from '../test-support/stores.ts'
 
 const [hello, stale] = ['https://example.com/hello', 'https://example.com/stale']
@@ -17,9 +19,9 @@ const headers = {
   'content-language': 'de',
 }
 
-function copyOfFixture() {
+function copyOfFixture(name = 'version-1') {
   const root = newFolder()
-  fs.cpSync(new URL('../../fixtures/version-1', import.meta.url), root, { recursive: true })
+  fs.cpSync(new URL(`../../fixtures/${name}`, import.meta.url), root, { recursive: true })
   return root
 }
 
@@ -90,4 +92,9 @@ test('with any byte of any file changed, or a file cut anywhere, a lookup is rig
       },
     ),
   )
+})
+
+test('the purges of version 1 still apply, to older pages only', async () => {
+  const store = fileStore(copyOfFixture('purges-version-1'))
+  expect(await servedFrom(store)).toEqual(['/kept', '/docs/new'])
 })
