@@ -2,6 +2,11 @@ import type { CommandTable } from './command.ts'
 
 /** Each command is a file in `commands/`, loaded only when it is asked for. */
 export const commandTable: CommandTable = {
+  new: {
+    operands: ['DIR'],
+    summary: 'Start a project: a typed API with a test and a Dockerfile',
+    load: () => import('./commands/new.ts'),
+  },
   serve: {
     operands: ['[DIR]'],
     summary: 'Serve a static site, by default from the current folder',

@@ -42,7 +42,10 @@ export default {
     'packages/examples/notes': { entry: ['src/main.ts', 'public/*.js'] },
     'packages/examples/worker': { entry: ['src/worker.ts'] },
     // The commands' inferred types name `Flag`, which the compiler allows only for an export.
-    'packages/framework/cli': { ignoreIssues: { 'src/command.ts': ['types'] } },
+    'packages/framework/cli': {
+      entry: ['template/{src/main,test/app}.ts'],
+      ignoreIssues: { 'src/command.ts': ['types'] },
+    },
     'packages/framework/tenon': { entry: ['src/index.ts', 'src/entries/**/*.ts'] },
     'packages/middleware/session': { entry: ['src/test-support/server.js'] },
     'packages/stores/key-value': { ignoreBinaries: ['unshare'] },

@@ -131,7 +131,7 @@ export const tasks = {
     runs: script('analyzers/check-packages.js'),
   },
   installs: {
-    about: 'Installs into empty folders in four ways, and serves a request from each',
+    about: 'Installs into empty folders in four ways and by "tenon new", and uses each',
     builds: published,
     runs: script('src/install/check-install.js'),
   },

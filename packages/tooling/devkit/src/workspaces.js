@@ -50,6 +50,13 @@ export const sourceFiles = ({ folder }) =>
     (file) => file.endsWith('.ts') && !/\.test(-d)?\.ts$|[\\/]test-support[\\/]/.test(file),
   )
 
+/**
+ * The source that a package writes into new projects. It brings the packages that this imports.
+ * @type {(workspace: Workspace) => string[]}
+ */
+export const templateFiles = ({ folder }) =>
+  listFiles(join(folder, 'template')).filter((file) => file.endsWith('.ts'))
+
 /** @type {(folder: string) => string[]} */
 const subfolders = (folder) =>
   readdirSync(folder, { withFileTypes: true })

@@ -6,6 +6,7 @@ import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { checkCommand, checkLoading, checkTypes, checkWebTypes, installNodes } from './checks.js'
+import { checkNewProject, withNewProject } from './new-project.js'
 import { withProject } from './project.js'
 import { pack } from '../tarballs/pack.js'
 import { publishedWorkspaces, readManifest, repositoryRoot } from '../workspaces.js'
@@ -55,6 +56,10 @@ const checkEverything = async (project, prefix, specs) => {
   )
   checkTypes(project, prefix, entriesOf(workspaces))
   await checkCommand(project, version)
+  const command = join(project.folder, 'node_modules/.bin/tenon')
+  // An install from git leaves the same files as the tarball, whose project is installed and tested.
+  if (specs[0]?.startsWith('git+')) project.run(command, 'new', 'app')
+  else await withNewProject([command])
 }
 
 /** All that `router` and `adapter-node` may bring. */
@@ -106,6 +111,11 @@ const ways = {
   'all-in-one': (project) => checkEverything(project, 'tenon/', tarballsOf(project, [])),
   git: (project) =>
     checkEverything(project, 'tenon/', [`git+${pathToFileURL(repositoryRoot).href}`]),
+  new: () =>
+    withNewProject(
+      [process.execPath, join(repositoryRoot, 'packages/framework/tenon/bin/tenon.js')],
+      checkNewProject,
+    ),
 }
 
 const given = process.argv.slice(2)

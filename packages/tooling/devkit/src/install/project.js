@@ -35,12 +35,8 @@ const installedIn = (folder) => {
   })
 }
 
-/**
- * Lends an empty project, and removes it afterwards.
- * @type {(use: (project: Project) => Promise<void>) => Promise<void>}
- */
-export const withProject = async (use) => {
-  const folder = mkdtempSync(join(tmpdir(), 'tenon-install-'))
+/** @type {(folder: string) => Project} */
+export const projectAt = (folder) => {
   /** @type {Project} */
   const project = {
     folder,
@@ -67,6 +63,16 @@ export const withProject = async (use) => {
       return installedIn(folder).toSorted()
     },
   }
+  return project
+}
+
+/**
+ * Lends an empty project, and removes it afterwards.
+ * @type {(use: (project: Project) => Promise<void>) => Promise<void>}
+ */
+export const withProject = async (use) => {
+  const folder = mkdtempSync(join(tmpdir(), 'tenon-install-'))
+  const project = projectAt(folder)
   try {
     project.write('package.json', { private: true, type: 'module' })
     await use(project)

@@ -4,7 +4,7 @@ import { isAllInOne, isPrivateGroup, mayImport } from './import-table.js'
 import { nodeUses } from './node-uses.js'
 import { readModule } from './read-module.js'
 import { typeAssertionsIn } from './type-assertions.js'
-import { listFiles, packageOf, readWorkspaces, sourceFiles } from '../workspaces.js'
+import { listFiles, packageOf, readWorkspaces, sourceFiles, templateFiles } from '../workspaces.js'
 
 /** @typedef {import('../workspaces.js').Workspace} Workspace */
 
@@ -55,7 +55,9 @@ function* packageProblems(workspace, all) {
   if (entries.length === 0) yield 'needs an exports map with the "@tenon/source" condition'
   if (!existsSync(join(folder, 'README.md'))) yield 'needs a README.md'
 
-  const imported = sourceFiles(workspace).flatMap((file) => readModule(file).imports)
+  const imported = [...sourceFiles(workspace), ...templateFiles(workspace)].flatMap(
+    (file) => readModule(file).imports,
+  )
   // Which `@types` peers it needs shows only in the built declarations: `npm run task tarballs`.
   const peers = Object.keys(manifest.peerDependencies ?? {}).filter(
     (name) => !name.startsWith('@types/'),

@@ -1,6 +1,6 @@
 import { join } from 'node:path'
 import { readModule } from '../structure/read-module.js'
-import { packageOf, publishedWorkspaces, sourceFiles } from '../workspaces.js'
+import { packageOf, publishedWorkspaces, sourceFiles, templateFiles } from '../workspaces.js'
 
 /** @typedef {import('../workspaces.js').Manifest} Manifest */
 
@@ -26,7 +26,7 @@ export const derivedManifests = (root) => {
   const versions = new Map(published.map(({ manifest }) => [manifest.name, manifest.version]))
   return published.map((workspace) => {
     const { manifest, folder } = workspace
-    const imported = sourceFiles(workspace)
+    const imported = [...sourceFiles(workspace), ...templateFiles(workspace)]
       .flatMap((file) => readModule(file).imports)
       .map(({ specifier }) => packageOf(specifier))
       .filter((name) => versions.has(name) && name !== manifest.name)

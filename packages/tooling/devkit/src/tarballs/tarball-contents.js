@@ -2,7 +2,8 @@ import { existsSync, readFileSync } from 'node:fs'
 import { dirname, join, relative, resolve, sep } from 'node:path'
 import { listFiles, repositoryRoot } from '../workspaces.js'
 
-const belongs = /^(package\.json|LICENSE|README\.md)$|(^|\/)(bin|dist|src)\/.+\.(js|ts|map)$/
+const belongs =
+  /^(package\.json|LICENSE|README\.md)$|^template\/|(^|\/)(bin|dist|src)\/.+\.(js|ts|map)$/
 const forTests = /\.test(-d)?\.|(^|\/)(test-support|fixtures|__snapshots__)\//
 
 /** @type {(file: string) => string[]} The source map that a file names, or a map's sources. */
