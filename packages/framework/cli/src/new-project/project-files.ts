@@ -45,10 +45,11 @@ function manifestOf(name: string, tarballs: readonly Tarball[]): string {
     private: true,
     type: 'module',
     scripts: {
-      dev: 'tsx watch --clear-screen=false --include .env src/main.ts --dev',
+      dev: 'tsx watch --clear-screen=false src/main.ts --dev',
       test: 'tsc && tsx --test test/*.test.ts',
       build: 'tsc -p tsconfig.build.json',
-      start: 'node --enable-source-maps dist/main.js',
+      // Without `exec`, Debian's shell takes the SIGTERM that npm passes on, and the server stays.
+      start: `${process.platform === 'win32' ? '' : 'exec '}node --enable-source-maps dist/main.js`,
     },
     dependencies: Object.fromEntries(sorted),
     devDependencies,

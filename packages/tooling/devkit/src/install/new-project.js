@@ -36,7 +36,7 @@ export const withNewProject = ([program = '', ...args], use) =>
  * @typedef {object} Running
  * @property {(pattern: RegExp) => Promise<string[]>} linesUntil The lines not yet read, up to one that matches.
  * @property {() => Promise<string>} nextUrl
- * @property {(signal: NodeJS.Signals) => Promise<number | null>} stop Signals the first process, and gives its exit code.
+ * @property {(signal: NodeJS.Signals) => Promise<number | null>} stop Gives the exit code. SIGINT goes to every process, as from a terminal.
  */
 
 /** @type {(cwd: string, command: string[], env: object, use: (running: Running) => Promise<void>) => Promise<void>} */
@@ -47,7 +47,7 @@ const whileRunning = async (cwd, [program = '', ...args], env, use) => {
     stdio: ['ignore', 'pipe', 'inherit'],
     detached: true,
   })
-  const signal = AbortSignal.timeout(120_000)
+  const signal = AbortSignal.timeout(60_000)
   const lines = on(createInterface({ input: child.stdout }), 'line', { signal })
   /** @type {Running['linesUntil']} */
   const linesUntil = async (pattern) => {
@@ -62,7 +62,7 @@ const whileRunning = async (cwd, [program = '', ...args], env, use) => {
       nextUrl: async () =>
         /http:\S+/.exec((await linesUntil(/^Listening/)).at(-1) ?? '')?.[0] ?? '',
       async stop(name) {
-        child.kill(name)
+        process.kill(Number(child.pid) * (name === 'SIGINT' ? -1 : 1), name)
         return (await once(child, 'close', { signal }))[0]
       },
     })
@@ -109,7 +109,7 @@ export const checkNewProject = async (app) => {
         .replace('notes.set(', fault),
     )
     assert.equal((await (await fetch(`${await nextUrl()}/notes/7`)).json()).detail, 'Edited 7')
-    await stop('SIGTERM')
+    await stop('SIGINT')
   })
 
   app.run('npm', 'run', 'build')
