@@ -58,6 +58,18 @@ describe('bearerAuth', () => {
     expect(await ask(auth, { authorization })).toEqual(expected)
   })
 
+  test('another scheme word takes the place of Bearer', async () => {
+    const own = bearerAuth({ tokens: { ada: 'abc' }, scheme: 'Token' })
+    const refused = [401, 'Token realm="Restricted"']
+    expect(await ask(own, { authorization: 'token abc' })).toEqual([200, 'ada'])
+    expect(await ask(own, { authorization: 'Bearer abc' })).toEqual(refused)
+    expect(own.apiDescription.security.schemes[0].scheme).toMatchObject({
+      type: 'apiKey',
+      name: 'Authorization',
+    })
+    expect(() => bearerAuth({ tokens: { ada: 'abc' }, scheme: 'Token ' })).toThrow('one word')
+  })
+
   test('verify gets the token and the request, and its result is the user', async () => {
     const own = bearerAuth({ verify: async (token, request) => ({ token, path: request.path }) })
     expect(await ask(own, { authorization: 'Bearer t' }, '/me')).toEqual([

@@ -10,7 +10,10 @@ import type {
 } from '@tenon/middleware-interface'
 import { keepPrivate, withVary } from '@tenon/semantics'
 
-/** What a `verify` function gives: the user, or anything falsy to refuse. */
+/**
+ * What a `verify` function gives: the user, or anything falsy to refuse with a 401. What it throws is
+ * no refusal: an `HttpError` keeps its status, and any other error is a 500.
+ */
 export type Verdict<User> = Awaitable<User | undefined | null | false>
 
 /** The options that every kind of authentication has. */
@@ -59,6 +62,20 @@ export const authRules: Readonly<Record<keyof AuthOptions | 'verify', OptionRule
   realm: 'string',
   optional: 'boolean',
   verify: 'function',
+}
+
+export const word: OptionRule = {
+  expected: 'one word',
+  test: (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(value),
+}
+
+/** A token after a scheme word, for OpenAPI. Tools that try an API can send no other word than Bearer. */
+export function tokenScheme(scheme: string, format?: string): ApiSecurityScheme['scheme'] {
+  if (scheme.toLowerCase() === 'bearer') {
+    return { type: 'http', scheme: 'bearer', ...(format && { bearerFormat: format }) }
+  }
+  const description = `"${scheme}", a space and a ${format ?? 'token'}`
+  return { type: 'apiKey', in: 'header', name: 'Authorization', description }
 }
 
 export function realmParameter(owner: string, { realm = 'Restricted' }: AuthOptions): string {

@@ -9,8 +9,10 @@ import {
   authRules,
   realmParameter,
   type RequiredAuth,
+  tokenScheme,
   unauthorized,
   type Verdict,
+  word,
 } from './authenticator.ts'
 import { chooseVerify, type Secrets, tokenHolders } from './secrets.ts'
 
@@ -20,6 +22,8 @@ export interface BearerAuthOptions<User> extends AuthOptions {
   readonly verify?: ((token: string, request: RequestInterface) => Verdict<User>) | undefined
   /** Fixed tokens by name, compared in constant time. The user is the name. */
   readonly tokens?: Secrets | undefined
+  /** The word before the token in `Authorization`. Default `Bearer`. */
+  readonly scheme?: string | undefined
 }
 
 /**
@@ -42,21 +46,22 @@ export function bearerAuth<User>(
   options: BearerAuthOptions<User>,
 ): Authenticator<User, User | undefined> {
   const owner = 'bearerAuth'
-  checkOptions(owner, options, { ...authRules, tokens: 'unchecked' })
-  const { verify, tokens } = options
-  const challenge = `Bearer ${realmParameter(owner, options)}`
+  checkOptions(owner, options, { ...authRules, tokens: 'unchecked', scheme: word })
+  const { verify, tokens, scheme = 'Bearer' } = options
+  const schemeName = scheme.toLowerCase()
+  const challenge = `${scheme} ${realmParameter(owner, options)}`
   return authenticator(options, {
     header: 'Authorization',
-    security: [{ name: 'bearer', scheme: { type: 'http', scheme: 'bearer' } }],
+    security: [{ name: 'bearer', scheme: tokenScheme(scheme) }],
     read(request) {
-      const token = authorization(request, 'bearer')
+      const token = authorization(request, schemeName)
       if (token === undefined || /^\S+$/.test(token)) return token
-      throw new HttpError(400, '"Bearer" must be followed by one token', undefined, {
+      throw new HttpError(400, `"${scheme}" must be followed by one token`, undefined, {
         headers: { 'www-authenticate': `${challenge}, error="invalid_request"` },
       })
     },
     verify: chooseVerify(owner, verify, tokens, () => tokenHolders(owner, 'tokens', tokens)),
-    missing: () => unauthorized('Send a token as "Authorization: Bearer …"', challenge),
+    missing: () => unauthorized(`Send a token as "Authorization: ${scheme} …"`, challenge),
     wrong: () => unauthorized('The token is not valid', `${challenge}, error="invalid_token"`),
   })
 }

@@ -5,6 +5,7 @@ import {
   authorization,
   realmParameter,
   type RequiredAuth,
+  tokenScheme,
   unauthorized,
 } from '../authenticator.ts'
 import { checkJwtOptions, type JwtAuthOptions, type JwtClaims } from './options.ts'
@@ -13,17 +14,7 @@ import { faultOf, tokenReader } from './token-reader.ts'
 type ClaimsWith<Claim extends string> = JwtClaims & Required<Pick<JwtClaims, NoInfer<Claim>>>
 
 function securitySchemes(scheme: string, cookie: string | undefined): ApiSecurityScheme[] {
-  // Tools that try an API know how to send no other word than Bearer.
-  const inHeader =
-    scheme.toLowerCase() === 'bearer'
-      ? { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' }
-      : {
-          type: 'apiKey',
-          in: 'header',
-          name: 'Authorization',
-          description: `"${scheme}", a space and a JWT`,
-        }
-  const schemes: ApiSecurityScheme[] = [{ name: 'jwt', scheme: inHeader }]
+  const schemes: ApiSecurityScheme[] = [{ name: 'jwt', scheme: tokenScheme(scheme, 'JWT') }]
   if (cookie === undefined) return schemes
   return [...schemes, { name: 'jwtCookie', scheme: { type: 'apiKey', in: 'cookie', name: cookie } }]
 }

@@ -1,6 +1,6 @@
 import { checkOptions, maxTimerMs, type OptionRule } from '@tenon/errors/options'
 import type { RequestInterface } from '@tenon/message-interface'
-import { type AuthOptions, authRules, type Verdict } from '../authenticator.ts'
+import { type AuthOptions, authRules, type Verdict, word } from '../authenticator.ts'
 
 /** An algorithm that a token may be signed with. */
 export type JwtAlgorithm = `${'HS' | 'RS' | 'PS' | 'ES'}${256 | 384 | 512}` | 'EdDSA' | 'Ed25519'
@@ -83,11 +83,6 @@ const names: OptionRule = {
   expected: 'a string that is not empty, or a list of such',
   test: (value) =>
     isText(value) || (Array.isArray(value) && value.length > 0 && value.every(isText)),
-}
-
-const word: OptionRule = {
-  expected: 'one word',
-  test: (value) => typeof value === 'string' && /^[\w!#$%&'*+.^`|~-]+$/.test(value),
 }
 
 export function checkJwtOptions(options: JwtAuthOptions<unknown>): void {
