@@ -12,6 +12,8 @@ const lingerMs = 2000
  * the connection must end, it is half closed, and read for a little longer.
  */
 export function discardBody(req: NodeRequest): void {
+  // A request that a host has made up, as Fastify's `inject` does, has no connection to protect.
+  if (!isHttp2Request(req) && typeof req.socket.pipe !== 'function') return void req.resume()
   const close = (): void => {
     clearTimeout(timer)
     // NO_ERROR tells an HTTP/2 client to stop sending and to keep the response.

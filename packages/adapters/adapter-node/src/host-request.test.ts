@@ -5,7 +5,8 @@ import { buffer } from 'node:stream/consumers'
 import { gzipSync } from 'node:zlib'
 import { json } from '@tenon/message'
 import express from 'express'
-import { expect, onTestFinished, test } from 'vitest'
+import fastify from 'fastify'
+import { expect, onTestFinished, test, vi } from 'vitest'
 import { toNodeListener } from './index.ts'
 
 async function post(host, body, headers) {
@@ -55,4 +56,19 @@ test('a body that the host plays again is read from there', async () => {
 test('a body that the host has read and dropped is an error, and not an empty one', async () => {
   const dropping = (listener) => (req, res) => req.resume().on('end', () => listener(req, res))
   expect(await post(dropping, 'lost')).toEqual([expect.stringContaining('kept none of it')])
+})
+
+test('an unread body on a socket that the host has made up leaves nothing to throw later', async () => {
+  const listener = toNodeListener(() => json('unread'))
+  const host = fastify().addHook('onRequest', (request, reply) => {
+    reply.hijack()
+    listener(request.raw, reply.raw)
+  })
+  await host.ready()
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] })
+  onTestFinished(() => void vi.useRealTimers())
+  const { body } = await host.inject({ method: 'POST', url: '/', payload: 'sent' })
+  expect(body).toBe('"unread"')
+  for (let turn = 0; turn < 5; turn++) await new Promise(setImmediate)
+  expect(() => vi.runAllTimers()).not.toThrow()
 })
