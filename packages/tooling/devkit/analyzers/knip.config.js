@@ -52,7 +52,13 @@ export default {
     'packages/testing/conformance': { entry: ['src/test-support/swap-messages.ts'] },
     'packages/tooling/integration/suite': {
       entry: ['*.test.ts'],
-      ignoreDependencies: ['swagger-ui-dist', 'vitepress'],
+      // The manual's samples import the first two.
+      ignoreDependencies: [
+        '@opentelemetry/sdk-node',
+        '@opentelemetry/sdk-trace',
+        'swagger-ui-dist',
+        'vitepress',
+      ],
     },
   },
 }
