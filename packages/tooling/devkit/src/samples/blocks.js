@@ -22,6 +22,8 @@ export const readBlocks = (markdown) => {
 
 /** @type {(code: string) => string[]} The packages that a sample imports, each once. */
 export const importedPackages = (code) => {
-  const imports = code.matchAll(/(?:\bfrom|\bimport\(?) ?'(?!node:|\.)((?:@[^/']+\/)?[^/']+)/g)
+  const imports = code.matchAll(
+    /(?<![\w/'])(?:from|import\(?) ?'(?!node:|\.)((?:@[^/']+\/)?[^/']+)/g,
+  )
   return [...new Set([...imports].map(([, name = '']) => name))]
 }

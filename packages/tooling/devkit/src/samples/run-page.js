@@ -19,7 +19,7 @@ const programOf = ({ code, file }) => {
     exchanges.length > 0 &&
       `await (await import('${player}')).playExchanges(app, ${JSON.stringify(exchanges)})`,
     // A server would keep it running. Tests start only once their file has ended.
-    !code.includes("'node:test'") && 'setTimeout(() => process.exit(), 20).unref()',
+    !code.includes("'node:test'") && 'globalThis.setTimeout(() => process.exit(), 20).unref()',
   ].filter(Boolean)
   // Another sample may import this one.
   const source = `${code}\nif (process.env.SAMPLE === '${file}') {\n${ending.join('\n')}\n}`

@@ -60,6 +60,19 @@ test('a sample cannot reach a server that it did not start', async () => {
   expect(connections).toBe(0)
 })
 
+test('a sample may import its own setTimeout, and listen on a socket in its folder', async () => {
+  const code = `import { statSync } from 'node:fs'
+import { setTimeout } from 'node:timers/promises'
+import { serve } from 'tenon/adapter-node'
+await serve(() => setTimeout(1, 'late'), { socketPath: 'app.sock' })
+console.log(statSync('app.sock').isSocket()) // true`
+  expect(await run(block(code))).toEqual([])
+})
+
+test('a path that ends in "import" is no import', () => {
+  expect(findBrokenRules('docs/a.md', block("app.post('/import', () => 'Done')"))).toEqual([])
+})
+
 test("what a reader's project would lack is reported", () => {
   const page = [
     block("import 'zod'\nimport 'tenon/cors'\nimport 'node:fs'\ndeclare module 'tenon' {}"),

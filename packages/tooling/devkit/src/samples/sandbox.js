@@ -19,6 +19,9 @@ const [listen, connect] = [Server.prototype.listen, Socket.prototype.connect]
 Object.assign(Server.prototype, {
   /** @type {(this: Server, where: unknown, ...rest: unknown[]) => Server} */
   listen(where, ...rest) {
+    const path = typeof where === 'string' ? where : Object(where).path
+    // A Unix socket in the page's folder needs no port.
+    if (/^[\w-]+\.sock$/.test(path)) return Reflect.apply(listen, this, [where, ...rest])
     servers.add(this)
     const host = '127.0.0.1'
     const options = { ...(typeof where === 'object' && where), port: 0, host }
