@@ -115,7 +115,7 @@ export const tasks = {
     runs: script('src/samples/check-samples.js'),
   },
   runtimes: {
-    about: 'Runs every entry point on each runtime; --write updates docs/running/runtimes.md',
+    about: 'Runs every entry point on each runtime; --write updates docs/reference/runtimes.md',
     builds: '@tenon/conformance...',
     runs: script('src/runtimes/check-runtimes.js'),
   },

@@ -41,7 +41,7 @@ test('a new package needs no edit by hand', async () => {
   const changed = [...snapshot()].filter(([path, text]) => before.get(path) !== text)
   expect(changed.map(([path]) => path).toSorted()).toEqual([
     '.changeset/sample-tag-package.md',
-    'docs/running/runtimes.md',
+    'docs/reference/runtimes.md',
     'package.json',
     'packages/framework/tenon/package.json',
     'packages/framework/tenon/src/entries/sample-tag.ts',
@@ -55,7 +55,7 @@ test('a new package needs no edit by hand', async () => {
   expect([problemsOf('sample-tag'), outdatedFiles(root)]).toEqual([[], []])
   expect(Object.keys(readManifest(folder).dependencies)).toEqual(['@tenon/middleware-interface'])
   expect(readManifest(root).bundleDependencies).toContain('@tenon/sample-tag')
-  expect(read('docs/running/runtimes.md')).toMatch(/^\| `sample-tag` +(\| loads +){7}\|$/m)
+  expect(read('docs/reference/runtimes.md')).toMatch(/^\| `sample-tag` +(\| loads +){7}\|$/m)
   expect(isLockFileCurrent(root)).toBe(false)
 })
 
@@ -65,7 +65,9 @@ test('its dependencies follow its imports, and one for Node may use Node', async
   await writeDerivedFiles(root)
   expect(Object.keys(readManifest(folder).dependencies)).toEqual(['@tenon/errors'])
   expect(problemsOf('sample-disk')).toEqual([])
-  expect(read('docs/running/runtimes.md')).toMatch(/^\| `sample-disk` +(\| loads +){6}\| no +\|$/m)
+  expect(read('docs/reference/runtimes.md')).toMatch(
+    /^\| `sample-disk` +(\| loads +){6}\| no +\|$/m,
+  )
 
   writeFileSync(join(folder, 'src/index.ts'), 'export {}')
   await writeDerivedFiles(root)

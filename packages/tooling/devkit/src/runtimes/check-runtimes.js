@@ -1,5 +1,5 @@
 // Runs the example site, the adapter and socket suites and a probe of every entry point on every runtime.
-// Names limit it to some runtimes, and --write puts the result in docs/running/runtimes.md.
+// Names limit it to some runtimes, and --write puts the result in docs/reference/runtimes.md.
 import { parseArgs } from 'node:util'
 import { adapterContract, fetchApiSkips, webSocketContract } from '@tenon/conformance/node'
 import { bundle, entryPoints } from './bundle.js'
@@ -12,7 +12,7 @@ import { tableDifferences, writeTable } from './table.js'
 
 /** @typedef {Record<string, () => Promise<void>>} Checks */
 
-/** What a runtime cannot do. docs/running/runtimes.md tells users of each. */
+/** What a runtime cannot do. docs/reference/runtimes.md tells users of each. */
 const skips = {
   node: {},
   bun: fetchApiSkips,
@@ -123,4 +123,5 @@ for (const line of [...problems, ...differences]) console.error(line)
 if (differences.length > 0)
   console.error('If the run is right, update the table: npm run task runtimes -- --write')
 if (problems.length + differences.length > 0) process.exitCode = 1
-else console.log('All checks pass, and the table in docs/running/runtimes.md is what the run shows.')
+else
+  console.log('All checks pass, and the table in docs/reference/runtimes.md is what the run shows.')

@@ -8,7 +8,7 @@ import { listFiles, readWorkspaces, repositoryRoot } from '../workspaces.js'
 const table = /^\| entry point .*\n(?:\|.*\n)+/m
 
 /** @type {(root: string) => string} */
-const pageIn = (root) => join(root, 'docs/running/runtimes.md')
+const pageIn = (root) => join(root, 'docs/reference/runtimes.md')
 
 /** @type {(specifier: string) => string} */
 const label = (specifier) => `\`${specifier.slice('@tenon/'.length)}\``
