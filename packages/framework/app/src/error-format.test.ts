@@ -276,3 +276,34 @@ test('the error handler describes the format, and a wrong one fails at start-up'
   )
   expect(() => createApp({ errorFormat: problemDetails })).toThrow('call it: problemDetails()')
 })
+
+describe('validationStatus', () => {
+  const errorFormat = problemDetails({ validationStatus: 422 })
+  class TitleTaken extends ValidationError {}
+
+  test.each([
+    ['one with fields', new ValidationError(undefined, { title: 'Too long' }), 422],
+    ['one with only a message', new ValidationError('No'), 422],
+    ['a subclass', new TitleTaken(), 422],
+    ['one that is a cause', new Error('Failed', { cause: new ValidationError() }), 422],
+    ['another 400', new HttpError(400), 400],
+    ['an unexpected error', new Error('Failed'), 500],
+  ])('%s', async (_, error, status) => {
+    const response = await ask(failing(error, { errorFormat }))
+    expect([response.status, JSON.parse(response.body).status]).toEqual([status, status])
+  })
+
+  test('a mounted app has it, and malformed JSON stays a 400', async () => {
+    const middleware = [validate({ json: z.string() })]
+    const inner = createApp().post('/', () => 'ok', { middleware })
+    const app = createApp({ errorFormat }).mount('/m', inner)
+    expect((await ask(app, '/m', post('1'))).status).toBe(422)
+    expect((await ask(app, '/m', post('{'))).status).toBe(400)
+  })
+
+  test.each([200, 500, 422.5, '422'])('%j fails at start-up', (validationStatus) => {
+    expect(() => createApp({ errorFormat: { format: () => ({}), validationStatus } })).toThrow(
+      /validationStatus/,
+    )
+  })
+})

@@ -194,6 +194,27 @@ describe('middleware', () => {
     })
   })
 
+  test("bad input is described under the format's validationStatus", () => {
+    const statusesOf = (definition, inner = createRouter()) => {
+      const app = createApp({ errorFormat: problemDetails({ validationStatus: 422 }) })
+      const route = routeOf({ ...definition, responses: { 204: null } })
+      const { responses } = documentOf(app.mount('/m', inner.route(route))).paths['/m/a'].post
+      return Object.entries(responses).map(([status, each]) => `${status} ${each.description}`)
+    }
+    const query = z.object({ page: z.int() })
+    expect(statusesOf({})).toEqual(['204 No Content'])
+    expect(statusesOf({ query })).toEqual(['204 No Content', '422 The input is not valid'])
+    expect(statusesOf({ json: z.string() })).toEqual([
+      '204 No Content',
+      '400 The body is malformed',
+      '422 The input is not valid',
+    ])
+    expect(statusesOf({ query }, createApp({ errorFormat: problemDetails() }))).toEqual([
+      '204 No Content',
+      '400 The input is not valid',
+    ])
+  })
+
   test("a kernel's controllers keep what their classes and gates say", async () => {
     class Quota {
       apiDescription = { responses: { 402: {} } }

@@ -1,5 +1,5 @@
 import { reasonPhrase } from '@tenon/errors'
-import type { ApiBody, ApiResponse } from '@tenon/middleware-interface'
+import type { ApiBody, ApiDescription, ApiResponse } from '@tenon/middleware-interface'
 import { type Context, readSchema } from './context.ts'
 import { combine, type JsonSchema } from './json-schema.ts'
 
@@ -66,10 +66,24 @@ function responseOf(context: Context, status: number, all: readonly ApiResponse[
   }
 }
 
+/** A middleware that checks input says 400 for it, and the error format may send another status. */
+function responsesUnder(
+  { inputs, responses = {} }: ApiDescription,
+  validationStatus = 400,
+): Readonly<Record<number, ApiResponse>> {
+  const { 400: invalid, ...others } = responses
+  const isInErrorFormat = invalid && invalid.schema === undefined && invalid.mediaType === undefined
+  if (validationStatus === 400 || inputs === undefined || !isInErrorFormat) return responses
+  const moved = { [validationStatus]: invalid, ...others }
+  const hasBody = inputs.json !== undefined || inputs.form !== undefined
+  return hasBody ? { ...moved, 400: { description: 'The body is malformed' } } : moved
+}
+
 export function responsesOf(context: Context): object {
+  const { validationStatus } = context.descriptions.findLast((each) => each.errorFormat) ?? {}
   const byStatus = new Map<number, ApiResponse[]>()
   for (const [key, response] of context.descriptions.flatMap((each) =>
-    Object.entries(each.responses ?? {}),
+    Object.entries(responsesUnder(each, validationStatus)),
   )) {
     byStatus.set(Number(key), [...(byStatus.get(Number(key)) ?? []), response])
   }

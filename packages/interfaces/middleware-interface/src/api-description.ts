@@ -71,4 +71,6 @@ export interface ApiDescription {
   readonly responses?: Readonly<Record<number, ApiResponse>> | undefined
   /** The body that it gives to errors thrown further in. The innermost format counts. */
   readonly errorFormat?: ApiBody | undefined
+  /** Beside `errorFormat`: the status that it gives to input that is not valid, in place of 400. */
+  readonly validationStatus?: number | undefined
 }

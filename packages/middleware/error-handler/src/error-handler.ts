@@ -88,6 +88,7 @@ class ErrorMiddleware implements ErrorHandler {
     this.#policy = hasPolicy ? { trustForeignErrors, errorFormat, logger } : undefined
     this.apiDescription = errorFormat && {
       errorFormat: { mediaType: errorFormat.mediaType, schema: errorFormat.schema },
+      validationStatus: errorFormat.validationStatus,
     }
   }
 
@@ -164,5 +165,11 @@ export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
   if (typeof options.errorFormat === 'function' && options.errorFormat.name === 'problemDetails') {
     throw new TypeError('"errorFormat" takes what problemDetails gives; call it: problemDetails()')
   }
+  const { validationStatus } = Object(options.errorFormat) as Partial<ErrorFormat>
+  checkOptions(
+    'errorFormat',
+    { validationStatus },
+    { validationStatus: { min: 400, max: 499, integer: true } },
+  )
   return new ErrorMiddleware(options)
 }

@@ -9,6 +9,8 @@ export interface ProblemDetailsOptions {
   readonly extend?:
     | ((error: ShownError, request: RequestInterface) => Record<string, unknown> | undefined)
     | undefined
+  /** The status of a `ValidationError`, such as 422. Default 400. */
+  readonly validationStatus?: number | undefined
 }
 
 function problemSchema(): object {
@@ -62,10 +64,11 @@ function repeats(data: unknown, issues: readonly InputIssue[]): boolean {
  * ```
  */
 export function problemDetails(options: ProblemDetailsOptions = {}): ErrorFormat {
-  checkOptions('problemDetails', options, { extend: 'function' })
+  checkOptions('problemDetails', options, { extend: 'function', validationStatus: 'unchecked' })
   return {
     mediaType: 'application/problem+json',
     schema: problemSchema(),
+    validationStatus: options.validationStatus,
     format(error, request) {
       const { status, message, data, issues, stack, causes } = error
       const title = reasonPhrase(status)

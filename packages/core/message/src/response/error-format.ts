@@ -34,4 +34,6 @@ export interface ErrorFormat {
   readonly mediaType?: string | undefined
   /** What the body holds: a Standard Schema, or a JSON Schema. It only describes. */
   readonly schema?: object | undefined
+  /** The status of a `ValidationError`, such as 422, in responses and in the document. Default 400. */
+  readonly validationStatus?: number | undefined
 }

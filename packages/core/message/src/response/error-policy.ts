@@ -1,4 +1,10 @@
-import { describeError, findHttpError, isForeignError, logError } from '@tenon/errors'
+import {
+  describeError,
+  errorClassKey,
+  findHttpError,
+  isForeignError,
+  logError,
+} from '@tenon/errors'
 import type { LoggerInterface } from '@tenon/logger-interface'
 import type {
   AttributeKey,
@@ -78,6 +84,10 @@ export function judgeError(thrown: unknown, request: RequestInterface): ErrorVer
   return { httpError, status, isRoutine: status < 500 && !isForeignError(httpError) }
 }
 
+/** Subclasses inherit the key, and a second installed copy of the class has it too. */
+const isValidationError = (error: object | undefined): boolean =>
+  Reflect.get(Object(error?.constructor), errorClassKey) === 'tenon.ValidationError'
+
 function applyFormat(
   errorFormat: ErrorFormat,
   error: ShownError,
@@ -116,8 +126,10 @@ export function formatError(
   const format = policy?.errorFormat
   if (format === undefined) return undefined
   try {
-    const error = describeError(httpErrorUnder(policy, thrown))
-    return applyFormat(format, { ...error, ...details }, request)
+    const httpError = httpErrorUnder(policy, thrown)
+    const error = describeError(httpError)
+    const status = (isValidationError(httpError) && format.validationStatus) || error.status
+    return applyFormat(format, { ...error, status, ...details }, request)
   } catch (error) {
     logError(request.attribute(loggerKey) ?? policy?.logger, 'Formatting an error failed', {
       error,
