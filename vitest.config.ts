@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { defineConfig } from 'vitest/config'
+import { testsToIsolate } from '@tenon/devkit/isolation'
 import { readWorkspaces } from '@tenon/devkit/workspaces'
 
 // Tests run on the source of every package, so that they need no build and coverage maps to it.
@@ -18,7 +19,10 @@ const development = new URL(
 )
 alias.push({ find: /^#development$/, replacement: fileURLToPath(development) })
 
-export default defineConfig({
+// Node parses these at every start, and the tests start hundreds of processes that stay on loopback.
+delete process.env['NODE_EXTRA_CA_CERTS']
+
+export const base = defineConfig({
   resolve: { alias },
   test: {
     include: ['packages/*/*/src/**/*.test.ts'],
@@ -29,7 +33,21 @@ export default defineConfig({
     testTimeout: 60_000,
     hookTimeout: 60_000,
     expect: { requireAssertions: true, poll: { timeout: 20_000, interval: 10 } },
-    setupFiles: ['packages/tooling/devkit/src/testing/seed-properties.js'],
+    setupFiles: ['seed-properties.js', 'restore-globals.js'].map(
+      (name) => `packages/tooling/devkit/src/testing/${name}`,
+    ),
+  },
+})
+
+const isolated = testsToIsolate()
+
+// A new process for each file would spend a third of the run on loading the same modules.
+export default defineConfig({
+  test: {
+    projects: [
+      { ...base, test: { ...base.test, name: 'isolated', include: isolated } },
+      { ...base, test: { ...base.test, name: 'shared', exclude: isolated, isolate: false } },
+    ],
     coverage: {
       include: ['packages/*/*/src/**/*.ts'],
       exclude: ['**/test-support/**', '**/*.test-d.ts', 'packages/{interfaces,tooling}/**'],

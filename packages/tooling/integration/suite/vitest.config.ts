@@ -1,6 +1,6 @@
 import { resolve } from 'node:path'
 import { defineConfig } from 'vitest/config'
-import base from '../../../../vitest.config.ts'
+import { base } from '../../../../vitest.config.ts'
 
 const repositoryRoot = resolve(import.meta.dirname, '../../../..')
 const setupFiles = [base.test?.setupFiles ?? []].flat().map((file) => resolve(repositoryRoot, file))

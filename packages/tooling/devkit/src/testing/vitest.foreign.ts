@@ -1,7 +1,7 @@
 // Runs the tests of the router, the adapters and every middleware once more, on the conformance
 // kit's second implementation of the messages. What fails only here relies on more than the interfaces.
 import { defineConfig } from 'vitest/config'
-import base from '../../../../../vitest.config.ts'
+import { base } from '../../../../../vitest.config.ts'
 
 const order = 'expects an order among header names, which no interface promises'
 const parser = "expects choices of @tenon/message's multipart parser that the interface leaves open"
