@@ -1,5 +1,5 @@
 import type { TLSSocket } from 'node:tls'
-import { FinishListeners } from '@tenon/message/adapter'
+import { abortWatchKey, FinishListeners } from '@tenon/message/adapter'
 import type { ContextInterface, HeadersInput, ResponseOutcome } from '@tenon/message-interface'
 import { type Addresses, copyAddresses } from './addresses.ts'
 import { isHttp2Request, type NodeRequest, type NodeResponse } from './node-types.ts'
@@ -17,6 +17,8 @@ export class NodeContext implements ContextInterface {
   readonly #settings: Settings
   readonly #addresses: Addresses
   #controller: AbortController | undefined
+  #abortListeners: Set<(reason: unknown) => void> | undefined
+  #abortReason: DOMException | undefined
   #listeners: FinishListeners | undefined
   #watching = false
   /** `sent` is handed to Node in full; only a watcher learns whether it left the machine. */
@@ -66,6 +68,16 @@ export class NodeContext implements ContextInterface {
     this.#controller ??= new AbortController()
     this.#watch()
     return this.#controller.signal
+  }
+
+  [abortWatchKey](
+    context: ContextInterface,
+    listener: (reason: unknown) => void,
+  ): (() => void) | undefined {
+    if (context !== this) return undefined
+    const listeners = (this.#abortListeners ??= new Set()).add(listener)
+    this.#watch()
+    return () => listeners.delete(listener)
   }
 
   get closing(): AbortSignal | undefined {
@@ -136,10 +148,21 @@ export class NodeContext implements ContextInterface {
     this.#announce()
   }
 
+  #abort(): void {
+    const reason = (this.#abortReason ??= new DOMException(
+      'The connection has closed',
+      'AbortError',
+    ))
+    this.#controller?.abort(reason)
+    for (const listener of this.#abortListeners ?? []) {
+      this.#abortListeners!.delete(listener)
+      listener(reason)
+    }
+  }
+
   #announce(): void {
     const aborted = this.#delivery === 'aborted'
-    if (aborted)
-      this.#controller?.abort(new DOMException('The connection has closed', 'AbortError'))
+    if (aborted && (this.#controller || this.#abortListeners)) this.#abort()
     if (!this.#answered || !(aborted || this.#delivery === 'complete')) return
     const { method = '', url = '' } = this.#req
     const outcome = { aborted, bytesSent: this.bytesSent, error: undefined, ...this.#failure }

@@ -1,6 +1,7 @@
 import type { HeadersInterface } from '@tenon/message-interface'
 import { splitList, unquote } from '@tenon/semantics'
 import { parseDictionary } from 'structured-headers'
+import { remembered } from './remembered.ts'
 
 /** Directives by name in lower case. One without an argument has the empty string. */
 export type Directives = ReadonlyMap<string, string>
@@ -22,12 +23,15 @@ export function parseSeconds(text: string | undefined): number | undefined {
 }
 
 /** Whether a `Cache-Control` keeps to its grammar. If not, a restriction may hide in it. */
-export function isWellFormed(header: string | null): boolean {
-  return splitList(header).every((member) => directive.test(member))
-}
+export const isWellFormed: (header: string | null) => boolean = /* @__PURE__ */ remembered(
+  (header) => splitList(header).every((member) => directive.test(member)),
+)
 
 /** Reads `Cache-Control`. Of a repeated directive the first counts, but every restriction does. */
-export function parseDirectives(header: string | null): Directives {
+export const parseDirectives: (header: string | null) => Directives =
+  /* @__PURE__ */ remembered(parseAnew)
+
+function parseAnew(header: string | null): Directives {
   const directives = new Map<string, string>()
   for (const member of splitList(header)) {
     const equals = member.indexOf('=')

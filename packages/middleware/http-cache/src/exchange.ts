@@ -26,6 +26,13 @@ export function withKeyUrl(request: RequestInterface): RequestInterface {
   return url.includes('%') || url.endsWith('?') ? whole.withUrl(normalizeUrl(url)) : whole
 }
 
+/** A key's URL is normal already, but for characters that a parser may escape. */
+const mayBeUnusual = /[^\w.~%&+,;=:@/?-]/
+
+/** `normalizeUrl` for the URL of a keyed request, which seldom needs the parser. */
+export const normalizeKey = (url: string): string =>
+  mayBeUnusual.test(url) ? normalizeUrl(url) : url
+
 /** Adds this cache's member to `Cache-Status` (RFC 9211), after those of caches further in. */
 export function withCacheStatus(
   response: ResponseInterface,

@@ -1,7 +1,9 @@
-import { normalizeUrl, varyValues } from '@tenon/http-cache-store'
+import { varyValues } from '@tenon/http-cache-store'
 import type { RequestInterface } from '@tenon/message-interface'
+import { normalizeKey } from './exchange.ts'
 import type { Feed } from './feed.ts'
 import { credentialsKey } from './private/credentials.ts'
+import { withoutScheme } from './purging/marks.ts'
 import type { Failure } from './reuse.ts'
 
 /** `done` tells a waiter to look in the store, which may or may not have something for it. */
@@ -20,7 +22,7 @@ interface Traffic {
 }
 
 /** A purge concerns both schemes. */
-const withoutScheme = (url: string): string => normalizeUrl(url).replace(/^https?/, '')
+const trafficName = (url: string): string => withoutScheme(normalizeKey(url))
 
 function variantName(request: RequestInterface, vary: readonly string[]): string {
   // Waiters and joiners find a flight by this name alone, so it keeps credentials apart.
@@ -126,12 +128,12 @@ export class Flights {
 
   /** The flight that may bring this request its answer. `vary` is what the caller knows, if anything. */
   find(request: RequestInterface, vary: readonly string[] | undefined): Flight | undefined {
-    const traffic = this.#byUrl.get(withoutScheme(request.url))
+    const traffic = this.#byUrl.get(trafficName(request.url))
     return traffic?.joinable.get(variantName(request, vary ?? traffic.vary))
   }
 
   begin(request: RequestInterface): Flight {
-    const url = withoutScheme(request.url)
+    const url = trafficName(request.url)
     const traffic = this.#byUrl.get(url) ?? { flights: new Set(), joinable: new Map(), vary: [] }
     this.#byUrl.set(url, traffic)
     return new Flight(request, traffic, () => this.#byUrl.delete(url))
@@ -139,7 +141,7 @@ export class Flights {
 
   /** Keeps the URL's flights from writing. Gives the writes for which it is too late. */
   outdate(url: string): Promise<void>[] {
-    const flights = [...(this.#byUrl.get(withoutScheme(url))?.flights ?? [])]
+    const flights = [...(this.#byUrl.get(trafficName(url))?.flights ?? [])]
     for (const flight of flights) flight.outdated = true
     return flights.map(({ writing }) => writing).filter((writing) => writing !== undefined)
   }

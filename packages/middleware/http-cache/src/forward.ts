@@ -145,12 +145,15 @@ class Forwarding {
     const { store, unshared } = this.#cache
     const { keyed, demands } = this.#exchange
     if (status >= 500) return this.#call.end(errorStatuses.has(status) ? 'error' : 'done')
-    if (this.#call.untypical) return this.#call.end('done')
     const isPart = demands.range && !(status === 200 && asksForAll(keyed.headers.get('range')))
-    if (whole && !isPart && status !== 304) unshared.add(this.#exchange)
+    const isNews = whole && !isPart && status !== 304 && !unshared.wasJustAdded(this.#exchange)
     // The origin has replaced what is stored, unless this answer is for one user only.
     const personal = demands.cookie || demands.authorization || demands.mayBeCredentials
-    if (this.#stored?.invalidated === false && !personal) await store.invalidate(keyed)
+    const replaces = this.#stored?.invalidated === false && !personal
+    if ((isNews || replaces) && !this.#call.untypical) {
+      if (isNews) unshared.add(this.#exchange)
+      if (replaces) await store.invalidate(keyed)
+    }
     this.#call.end('done')
   }
 

@@ -21,8 +21,8 @@ describe.each([
 test('a hit in memory is synchronous, and shares one response and its bytes', async () => {
   const { get, open } = site(fresh)
   await get()
+  expect(open().status).toBe(200)
   const hit = open()
-  expect(hit.status).toBe(200)
   expect(open()).toBe(hit)
   pass(1)
   expect([open().headers.get('age'), open().body === hit.body]).toEqual(['1', true])

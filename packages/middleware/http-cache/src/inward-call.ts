@@ -224,7 +224,7 @@ export class InwardCall {
   #watch(): Lifeline {
     if (this.#lifeline !== undefined) return this.#lifeline
     const { context } = this.#exchange.request
-    const client = this.role === 'background' ? undefined : context.signal
+    const client = this.role === 'background' ? undefined : context
     const isAwaited = this.role === 'lone' ? undefined : () => this.flight.awaited
     const isOutgoing = this.#exchange.request.attribute(outgoingKey) !== undefined
     const { backgroundTimeoutMs } = this.#cache.settings

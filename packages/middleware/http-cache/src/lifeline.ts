@@ -1,3 +1,6 @@
+import { onAbort } from '@tenon/message/middleware'
+import type { ContextInterface } from '@tenon/message-interface'
+
 /** How long a call goes on for nobody, in case another request comes to wait for it. */
 const graceMs = 1000
 
@@ -7,10 +10,11 @@ const graceMs = 1000
  */
 export class Lifeline {
   readonly #controller = new AbortController()
-  readonly #client: AbortSignal | undefined
   readonly #timeoutMs: number
   readonly #timers: ReturnType<typeof setTimeout>[] = []
   #holders = 0
+  /** Set once the client has left. */
+  #left: { reason: unknown } | undefined
   /** The abort that waits for the last holder. */
   #postponed: (() => void) | undefined
   #state: 'filling' | 'released' | 'complete' = 'filling'
@@ -20,15 +24,15 @@ export class Lifeline {
    * grace, in which `retry` would send again what the caller has aborted.
    */
   constructor(
-    client: AbortSignal | undefined,
+    client: ContextInterface | undefined,
     timeoutMs: number,
     isOutgoing: boolean,
     isAwaited?: () => boolean,
   ) {
-    this.#client = client
     this.#timeoutMs = timeoutMs
-    const abort = (): void => this.#abort(client?.reason)
-    const onLeave = (): void => {
+    const onLeave = (reason: unknown): void => {
+      const abort = (): void => this.#abort(reason)
+      this.#left = { reason }
       if (this.#state === 'complete') return
       if (this.#state === 'released' || isAwaited === undefined) return abort()
       if (isOutgoing && !isAwaited()) return abort()
@@ -36,8 +40,7 @@ export class Lifeline {
       this.#timers.push(setTimeout(() => isAwaited() || abort(), graceMs))
     }
     if (client === undefined) this.limit()
-    else if (client.aborted) onLeave()
-    else client.addEventListener('abort', onLeave, { once: true })
+    else onAbort(client, onLeave)
   }
 
   get signal(): AbortSignal {
@@ -61,7 +64,7 @@ export class Lifeline {
   release(): void {
     if (this.#state !== 'filling') return
     this.#leave('released')
-    if (this.#client?.aborted) this.#abort(this.#client.reason)
+    if (this.#left) this.#abort(this.#left.reason)
   }
 
   /** Keeps the call going for a client that has joined it, until the function that this gives is called. */

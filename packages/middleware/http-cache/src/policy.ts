@@ -12,6 +12,7 @@ import {
 } from './directives.ts'
 import type { Settings } from './options.ts'
 import { groupHeaders } from './purging/groups.ts'
+import { remembered } from './remembered.ts'
 
 /** What a response says about its caching, read once. Durations are in seconds. */
 export interface Policy {
@@ -45,6 +46,8 @@ export interface Policy {
   /** Whether it has an `ETag` or a `Last-Modified` to ask the origin about. */
   readonly canRevalidate: boolean
 }
+
+const parseDate = /* @__PURE__ */ remembered(parseHttpDate)
 
 const heuristicStatuses = new Set([200, 203, 204, 300, 301, 308, 404, 405, 410, 414, 501])
 
@@ -90,14 +93,22 @@ function statedLifetime(
   const stated = directives.get('s-maxage') ?? directives.get('max-age')
   if (stated !== undefined) return parseSeconds(stated) ?? 0
   if (expires === null) return undefined
-  return Math.max(((parseHttpDate(expires) ?? date) - date) / 1000, 0)
+  return Math.max(((parseDate(expires) ?? date) - date) / 1000, 0)
 }
 
 /** The fields that a directive names, or `all` if it restricts the whole response. */
-function scopeOf(argument: string | undefined, settings: Settings): string[] | 'all' {
-  const names = splitList(argument?.toLowerCase())
-  const whole = argument !== undefined && names.length === 0
-  return whole || names.some((name) => isEssential(name, settings)) ? 'all' : names
+type Scope = string[] | 'all'
+
+function scopeOf(argument: string | undefined, settings: Settings): Scope {
+  if (argument === undefined) return []
+  const names = splitList(argument.toLowerCase())
+  return names.length === 0 || names.some((name) => isEssential(name, settings)) ? 'all' : names
+}
+
+function namesIn(scopes: readonly Scope[]): string[] {
+  const names: string[] = []
+  for (const scope of scopes) if (scope !== 'all') names.push(...scope)
+  return names
 }
 
 function forbidsStoring(directives: Directives, status: number): boolean {
@@ -145,8 +156,8 @@ export function readPolicy(
   const allowsUser =
     (isPublic || directives.has('s-maxage')) && (settings.shared || !given.has('private'))
 
-  const date = parseHttpDate(headers.get('date')) ?? timing.responseTime
-  const lastModified = parseHttpDate(headers.get('last-modified'))
+  const date = parseDate(headers.get('date')) ?? timing.responseTime
+  const lastModified = parseDate(headers.get('last-modified'))
   const stated = statedLifetime(directives, targeted ? null : headers.get('expires'), date)
   const mayGuess =
     isPublic || heuristicStatuses.has(status) || (!settings.shared && given.has('private'))
@@ -183,7 +194,7 @@ export function readPolicy(
     staleWhileRevalidate: parseSeconds(directives.get('stale-while-revalidate')) ?? 0,
     grace: hasGrace ? settings.staleWhileRevalidate : 0,
     staleIfError: parseSeconds(directives.get('stale-if-error')),
-    withheld: [...privateScopes, noCacheScope].filter((scope) => scope !== 'all').flat(),
+    withheld: namesIn([...privateScopes, noCacheScope]),
     validators: { etag, lastModified: lastModified ?? date },
     canRevalidate: etag !== null || lastModified !== undefined,
   }

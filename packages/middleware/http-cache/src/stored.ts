@@ -71,11 +71,11 @@ export class Stored {
 
   hit(exchange: Exchange, age: number): ResponseInterface {
     if (!isPlain(exchange)) return this.answer(exchange, 'hit', age)
-    if (Math.floor(age) !== this.#hitAge) {
-      this.#hit = this.answer(exchange, 'hit', age)
-      this.#hitAge = Math.floor(age)
-    }
-    return this.#hit!
+    if (Math.floor(age) === this.#hitAge) return (this.#hit ??= this.answer(exchange, 'hit', age))
+    // Most entries of a large cache are not asked for twice in a second, and a copy kept for each would only age.
+    this.#hit = undefined
+    this.#hitAge = Math.floor(age)
+    return this.answer(exchange, 'hit', age)
   }
 
   answer(exchange: Exchange, parameters: string, age = currentAge(this.policy)): ResponseInterface {

@@ -1,6 +1,7 @@
 import type { Exchange } from './exchange.ts'
 
 const rememberMs = 60_000
+const justMs = 1000
 const maxUrls = 2000
 
 /** A private page for those who are logged in says nothing about the page for those who are not. */
@@ -17,10 +18,16 @@ export class UnsharedUrls {
     return (this.#until.get(nameOf(exchange)) ?? 0) > Date.now()
   }
 
+  /** Whether to add it again would change next to nothing, so that a busy URL can skip the work. */
+  wasJustAdded(exchange: Exchange): boolean {
+    return (this.#until.get(nameOf(exchange)) ?? 0) > Date.now() + rememberMs - justMs
+  }
+
   add(exchange: Exchange): void {
-    this.delete(exchange)
+    const name = nameOf(exchange)
+    this.#until.delete(name)
     if (this.#until.size >= maxUrls) this.#until.delete(this.#until.keys().next().value!)
-    this.#until.set(nameOf(exchange), Date.now() + rememberMs)
+    this.#until.set(name, Date.now() + rememberMs)
   }
 
   delete(exchange: Exchange): void {

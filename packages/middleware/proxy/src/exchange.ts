@@ -1,7 +1,7 @@
 import type { Socket } from 'node:net'
 import { receivedHeaders } from '@tenon/message/adapter'
-import { statedLength } from '@tenon/message/middleware'
-import type { HeadersInterface } from '@tenon/message-interface'
+import { onAbort, statedLength } from '@tenon/message/middleware'
+import type { ContextInterface, HeadersInterface } from '@tenon/message-interface'
 import type { Dispatcher } from 'undici'
 import type { Connection } from './connection.ts'
 import { Download, type Tap } from './download.ts'
@@ -17,7 +17,8 @@ export interface Call {
   readonly path: string
   readonly headers: string[]
   readonly body: string | Uint8Array | Upload | null
-  readonly signal: AbortSignal
+  /** That of the client, whose leaving ends the call. */
+  readonly context?: ContextInterface
   /** The protocols to ask for. */
   readonly upgrade?: string | undefined
   readonly onInterim?: (status: number, headers: HeadersInterface) => void
@@ -55,6 +56,7 @@ class Exchange implements Dispatcher.DispatchHandler, Tap {
   /** Set once the request is being written. */
   #abort: ((error: Error) => void) | undefined
   #resume: (() => void) | undefined
+  #stopWatching: (() => void) | undefined
   #isAborted = false
   #isOver = false
   #isRetry = false
@@ -76,9 +78,8 @@ class Exchange implements Dispatcher.DispatchHandler, Tap {
   }
 
   start(): void {
-    const { signal } = this.#call
-    if (signal.aborted) this.handleEvent()
-    else signal.addEventListener('abort', this)
+    const { context } = this.#call
+    this.#stopWatching = context && onAbort(context, (reason) => this.abort(reason))
     this.#dispatch()
   }
 
@@ -87,11 +88,6 @@ class Exchange implements Dispatcher.DispatchHandler, Tap {
     // undici takes any async iterable as a body. It reconnects when the server's name seems to change.
     const options = { method, path, headers, body, upgrade, servername: 'origin' }
     this.#connection.client.dispatch(options as Dispatcher.DispatchOptions, this)
-  }
-
-  /** The client has left. */
-  handleEvent(): void {
-    this.abort(this.#call.signal.reason)
   }
 
   abort(reason: unknown): void {
@@ -197,8 +193,8 @@ class Exchange implements Dispatcher.DispatchHandler, Tap {
 
   #finish(): void {
     this.#isOver = true
-    const { signal, body } = this.#call
-    signal.removeEventListener('abort', this)
+    const { body } = this.#call
+    this.#stopWatching?.()
     this.#pool.release(this.#connection)
     if (this.#answer === undefined) return
     this.#resolve(this.#answer)
@@ -211,5 +207,5 @@ export function exchange(pool: OriginPool, call: Call): Promise<Answer> {
   const start = (connection: Connection): Promise<Answer> =>
     new Promise((resolve, reject) => new Exchange(call, pool, connection, resolve, reject).start())
   const connection = pool.take()
-  return connection ? start(connection) : pool.wait(call.signal).then(start)
+  return connection ? start(connection) : pool.wait(call.context?.signal).then(start)
 }

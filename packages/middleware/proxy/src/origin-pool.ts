@@ -33,12 +33,12 @@ export class OriginPool {
   }
 
   /** The next connection that comes free. */
-  wait(signal: AbortSignal): Promise<Connection> {
-    signal.throwIfAborted()
+  wait(signal: AbortSignal | undefined): Promise<Connection> {
+    signal?.throwIfAborted()
     return new Promise((resolve, reject) => {
       const leave = (): void => {
         clearTimeout(timer)
-        signal.removeEventListener('abort', abort)
+        signal?.removeEventListener('abort', abort)
         this.#waiting.delete(go)
       }
       const go = (connection: Connection): void => {
@@ -47,7 +47,7 @@ export class OriginPool {
       }
       const abort = (): void => {
         leave()
-        reject(signal.reason)
+        reject(signal?.reason)
       }
       const expire = (): void => {
         leave()
@@ -55,7 +55,7 @@ export class OriginPool {
       }
       const timer =
         this.#connectTimeoutMs > 0 ? setTimeout(expire, this.#connectTimeoutMs) : undefined
-      signal.addEventListener('abort', abort)
+      signal?.addEventListener('abort', abort)
       this.#waiting.add(go)
     })
   }

@@ -60,10 +60,9 @@ export class Origin {
   }
 
   async #ask(): Promise<void> {
-    const { signal } = new AbortController()
     const path = this.address.url.pathname
     try {
-      const call = { method: 'OPTIONS', path, headers: ['via', '1.1 tenon'], body: null, signal }
+      const call = { method: 'OPTIONS', path, headers: ['via', '1.1 tenon'], body: null }
       const { body } = await exchange(this.pool, call)
       body?.cancel()
       this.markAnswered()

@@ -38,12 +38,16 @@ function countHop(request: RequestInterface): RequestInterface | undefined {
       `The request has passed ${maxHops} proxies; check that none forwards to itself`,
     )
   }
+  if (request.method !== 'OPTIONS' && request.method !== 'TRACE') return request
   const left = request.headers.get('max-forwards') ?? ''
-  if ((request.method !== 'OPTIONS' && request.method !== 'TRACE') || !/^\d+$/.test(left)) {
-    return request
-  }
+  if (!/^\d+$/.test(left)) return request
   const next = Math.min(Number(left), 2 ** 31) - 1
   return next < 0 ? undefined : request.withHeader('max-forwards', String(next))
+}
+
+function answerAsLastHop({ method }: RequestInterface): ResponseInterface {
+  if (method === 'OPTIONS') return empty()
+  throw new HttpError(501, 'This proxy does not answer TRACE itself')
 }
 
 /**
@@ -68,9 +72,11 @@ export function proxy(
   const rotation = new Rotation(addresses, options)
   const tunnels = new Tunnels(options.tunnelTimeoutMs)
 
-  async function send(request: RequestInterface): Promise<ResponseInterface> {
+  async function handle(received: RequestInterface): Promise<ResponseInterface> {
+    if (received.method === 'CONNECT') throw new HttpError(501, 'This proxy does not take CONNECT')
+    const request = countHop(received)
+    if (request === undefined) return answerAsLastHop(received)
     const { method, body: content, context } = request
-    const { signal } = context
     const headers = requestHeaders(request, options)
     const size = bodySize(content)
     if (content !== null && size !== undefined) headers.push('content-length', String(size))
@@ -87,7 +93,7 @@ export function proxy(
         route = { request, address, addresses, preserveHost, confineCookies }
         const path = targetOn(address, request)
         const go = (lines: string[]): Promise<Answer> =>
-          exchange(pool, { method, path, headers: lines, body, signal, upgrade, onInterim })
+          exchange(pool, { method, path, headers: lines, body, context, upgrade, onInterim })
         const observer = request.attribute(observerKey)
         return (
           observer?.forward?.({ method, url: address.url.origin + path, headers }, go) ??
@@ -99,19 +105,13 @@ export function proxy(
     } catch (error) {
       answer?.body?.cancel()
       if (body instanceof Upload) body.cancel()
-      signal.throwIfAborted()
+      context.signal.throwIfAborted()
       throw gatewayError(error)
     }
   }
 
   return {
-    async handle(request) {
-      if (request.method === 'CONNECT') throw new HttpError(501, 'This proxy does not take CONNECT')
-      const onward = countHop(request)
-      if (onward !== undefined) return send(onward)
-      if (request.method === 'OPTIONS') return empty()
-      throw new HttpError(501, 'This proxy does not answer TRACE itself')
-    },
+    handle,
     close() {
       tunnels.end()
       return rotation.end()

@@ -1,10 +1,24 @@
 import { clientAddress } from '@tenon/message'
+import { flatHeaders } from '@tenon/message/adapter'
 import { endToEndHeaders, mountKey } from '@tenon/message/middleware'
 import type { RequestInterface } from '@tenon/message-interface'
 import type { ProxyOptions } from './options.ts'
 
-/** The pool sets the first two, and this server has answered the third. */
-const replaced = new Set(['host', 'content-length', 'expect', 'trailer', 'http2-settings'])
+/** Those that are not copied line by line. The pool sets the first two, and this server has answered the third. */
+const replaced = new Set([
+  'host',
+  'content-length',
+  'expect',
+  'trailer',
+  'http2-settings',
+  'cookie',
+  'forwarded',
+  'x-forwarded-for',
+  'x-forwarded-host',
+  'x-forwarded-proto',
+  'x-forwarded-prefix',
+  'via',
+])
 
 /** What origins believe about the client. Some read an underscore as a hyphen. */
 const forwarding =
@@ -14,42 +28,55 @@ const forwarding =
 const parameter = (value: string): string =>
   /^[\w.-]+$/.test(value) ? value : `"${value.replaceAll(/["\\]/g, '\\$&')}"`
 
-function forwardingHeaders(
-  request: RequestInterface,
-  url: URL,
-): Record<string, string | undefined> {
-  const address = clientAddress(request)
-  const node = address?.includes(':') ? `[${address}]` : (address ?? 'unknown')
-  const proto = url.protocol.slice(0, -1)
-  return {
-    forwarded: `for=${parameter(node)};host=${parameter(url.host)};proto=${proto}`,
-    'x-forwarded-for': address ?? 'unknown',
-    'x-forwarded-host': url.host,
-    'x-forwarded-proto': proto,
-    'x-forwarded-prefix': request.attribute(mountKey)?.basePath || undefined,
-    via: `${request.context.httpVersion ?? '1.1'} tenon`,
-  }
+/** The site that a client asked for. */
+interface Site {
+  /** What the URLs on it start with. */
+  readonly root: string
+  readonly host: string
+  readonly proto: string
+  /** Its part of `Forwarded`. */
+  readonly parameters: string
 }
+
+// Most proxies hear one host, so this spares nearly every request a URL parse.
+let lastSite: Site | undefined
+
+function siteOf(url: string): Site {
+  if (lastSite !== undefined && url.startsWith(lastSite.root)) return lastSite
+  const { origin, host, protocol } = new URL(url)
+  const proto = protocol.slice(0, -1)
+  const parameters = `host=${parameter(host)};proto=${proto}`
+  return (lastSite = { root: `${origin}/`, host, proto, parameters })
+}
+
+const chain = (earlier: string | null | undefined, own: string): string =>
+  earlier ? `${earlier}, ${own}` : own
 
 /** The headers for the origin, as `[name, value, …]`. */
 export function requestHeaders(request: RequestInterface, options: ProxyOptions): string[] {
-  const url = new URL(request.url)
-  const own = new Map(Object.entries(forwardingHeaders(request, url)))
+  const { host, proto, parameters } = siteOf(request.url)
   const headers = endToEndHeaders(request.headers)
-  const lines = options.preserveHost ? ['host', url.host] : []
-  const believed = (name: string): boolean => options.trustForwarded || !forwarding.test(name)
+  const believed = options.trustForwarded ? headers : undefined
+  const lines = options.preserveHost ? ['host', host] : []
 
-  for (const [name, value] of headers) {
-    if (replaced.has(name) || own.has(name) || name === 'cookie' || !believed(name)) continue
-    lines.push(name, value)
+  const given = flatHeaders(headers)
+  for (let index = 0; index < given.length; index += 2) {
+    const name = given[index]!
+    if (replaced.has(name) || (!believed && forwarding.test(name))) continue
+    lines.push(name, given[index + 1]!)
   }
   // HTTP/2 sends cookies on several lines, and HTTP/1.1 allows only one.
-  if (headers.has('cookie')) lines.push('cookie', headers.get('cookie')!)
-  for (const [name, value] of own) {
-    const earlier = believed(name) ? headers.get(name) : null
-    const isChain = name === 'via' || name === 'forwarded' || name === 'x-forwarded-for'
-    const sent = earlier && isChain ? `${earlier}, ${value}` : earlier || value
-    if (sent !== undefined) lines.push(name, sent)
-  }
+  const cookie = headers.get('cookie')
+  if (cookie !== null) lines.push('cookie', cookie)
+
+  const address = clientAddress(request) ?? 'unknown'
+  const node = parameter(address.includes(':') ? `[${address}]` : address)
+  const prefix = believed?.get('x-forwarded-prefix') || request.attribute(mountKey)?.basePath
+  lines.push('forwarded', chain(believed?.get('forwarded'), `for=${node};${parameters}`))
+  lines.push('x-forwarded-for', chain(believed?.get('x-forwarded-for'), address))
+  lines.push('x-forwarded-host', believed?.get('x-forwarded-host') || host)
+  lines.push('x-forwarded-proto', believed?.get('x-forwarded-proto') || proto)
+  if (prefix) lines.push('x-forwarded-prefix', prefix)
+  lines.push('via', chain(headers.get('via'), `${request.context.httpVersion ?? '1.1'} tenon`))
   return lines
 }

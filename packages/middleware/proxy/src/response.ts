@@ -1,4 +1,5 @@
 import { createResponse } from '@tenon/message'
+import { flatHeaders } from '@tenon/message/adapter'
 import { endToEndHeaders } from '@tenon/message/middleware'
 import type { HeadersInterface, ResponseInterface } from '@tenon/message-interface'
 import { splitList } from '@tenon/semantics'
@@ -8,9 +9,11 @@ import { publicValue, type Route } from './public-names.ts'
 /** An origin's headers as the client gets them. */
 export function publicHeaders(received: HeadersInterface, route: Route): [string, string][] {
   const headers: [string, string][] = []
-  for (const [name, value] of endToEndHeaders(received)) {
+  const lines = flatHeaders(endToEndHeaders(received))
+  for (let index = 0; index < lines.length; index += 2) {
+    const name = lines[index]!
     // Alt-Svc names other ports of the origin, which the client would take for the proxy's.
-    if (name !== 'alt-svc') headers.push([name, publicValue(name, value, route)])
+    if (name !== 'alt-svc') headers.push([name, publicValue(name, lines[index + 1]!, route)])
   }
   return headers
 }

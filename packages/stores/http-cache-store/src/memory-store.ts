@@ -4,6 +4,7 @@ import { andThen, cancelBody, isBodySource } from '@tenon/message/middleware'
 import type { Awaitable, Body, BodySource } from '@tenon/message-interface'
 import type { CacheEntry, Store } from '@tenon/store-interface'
 import { LRUCache } from 'lru-cache'
+import { footprint } from './footprint.ts'
 import { MemoryLocks } from './memory-locks.ts'
 import { memoryPurgeLog } from './memory-purge-log.ts'
 import { createStoreRules, type StoreOptions, storeOptionRules } from './store-rules.ts'
@@ -21,12 +22,6 @@ interface Kept extends Variant {
   readonly entry: CacheEntry
   readonly size: number
 }
-
-/** What the objects around a response take, here and in a cache, so that empty ones are bounded too. */
-const bytesPerResponse = 2048
-const bytesPerHeader = 64
-
-const textSize = (texts: readonly string[]): number => texts.reduce((sum, t) => sum + t.length, 0)
 
 async function collect(body: BodySource, limit: number): Promise<Uint8Array | undefined> {
   const chunks: Uint8Array[] = []
@@ -99,12 +94,10 @@ export function memoryStore(options: MemoryStoreOptions = {}): Store {
         if (variant !== undefined && body !== undefined) {
           const headers = rules.headersToStore(response.headers)
           const stored = createResponse(body, { status: response.status, headers })
-          const texts = [key, ...headers.flat(), ...variant.selectors]
-          const overhead = bytesPerResponse + bytesPerHeader * headers.length
           variants.unshift({
             ...variant,
             entry: { response: stored, timing, invalidated: false },
-            size: overhead + textSize(texts) + (body?.length ?? 0),
+            size: footprint(headers, [key, ...variant.selectors]) + (body?.length ?? 0),
           })
         }
         keep(key, variants)

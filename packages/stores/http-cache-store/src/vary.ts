@@ -57,7 +57,8 @@ function describe(names: readonly string[], headers: HeadersInterface, language?
  * or no header name, since nobody can then tell which requests the response fits.
  */
 export function varyNames(responseHeaders: HeadersInterface): string[] | undefined {
-  const listed = (responseHeaders.get('vary') ?? '').toLowerCase().split(',')
+  const listed = responseHeaders.get('vary')?.toLowerCase().split(',')
+  if (listed === undefined) return []
   const names = new Set(listed.map((name) => name.trim()).filter((name) => name !== ''))
   return [...names].every(isName) ? [...names].sort() : undefined
 }

@@ -20,8 +20,9 @@ const hopByHop = new Set([
  * that `Connection` names (RFC 9110, section 7.6.1).
  */
 export function endToEndHeaders(headers: HeadersInterface): HeadersInterface {
-  const named = new Set(splitList(headers.get('connection')?.toLowerCase()))
+  const connection = headers.get('connection')?.toLowerCase() ?? 'keep-alive'
+  const named = connection === 'keep-alive' ? undefined : new Set(splitList(connection))
   return new HeaderList(
-    keepLines(flatHeaders(headers), (name) => !hopByHop.has(name) && !named.has(name)),
+    keepLines(flatHeaders(headers), (name) => !hopByHop.has(name) && !named?.has(name)),
   )
 }

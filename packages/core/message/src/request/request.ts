@@ -61,8 +61,7 @@ export class TenonRequest implements RequestInterface {
   }
 
   get url(): string {
-    const { origin, path, search } = this.#parts.target
-    return origin + path + search
+    return this.#parts.target.href
   }
 
   get path(): string {

@@ -17,12 +17,18 @@ export class Target {
   readonly path: string
   /** Empty, or the query with its `?`. */
   readonly search: string
+  #href: string | undefined
   #query: ParametersInterface | undefined
 
   constructor(origin: string, path: string, search: string) {
     this.origin = origin
     this.path = path
     this.search = search
+  }
+
+  /** One string for all who ask, so that it is joined and hashed only once. */
+  get href(): string {
+    return (this.#href ??= this.origin + this.path + this.search)
   }
 
   get query(): ParametersInterface {

@@ -3,11 +3,16 @@ import { fileStore } from '@tenon/http-cache-store/file'
 import { connectRedis, redisStore } from '@tenon/redis'
 import type { Store } from '@tenon/store-interface'
 import { type Flags, type FlagValues, UsageError } from '../command.ts'
+import { readSize } from '../read-values.ts'
 import { terminalLogger } from '../terminal-logger.ts'
 
 export const storeFlags = {
   'cache-dir': { value: 'DIR', description: 'Keep the cache in this folder, not in memory' },
   'cache-size': { value: 'SIZE', description: 'Default 64MB in memory, and 1GB in a folder' },
+  'cache-memory': {
+    value: 'SIZE',
+    description: "How much of a folder's cache to keep in memory too; default 32MB",
+  },
   redis: { value: 'URL', description: 'Keep the cache in this Redis or Redis Cluster' },
   'redis-prefix': { value: 'TEXT', description: 'What its keys start with; default tenon:' },
 } as const satisfies Flags
@@ -20,12 +25,24 @@ interface OpenStore {
 }
 
 export async function openStore(
-  { 'cache-dir': folder, redis: url, 'redis-prefix': prefix }: FlagValues<typeof storeFlags>,
+  {
+    'cache-dir': folder,
+    redis: url,
+    'cache-memory': memory,
+    'redis-prefix': prefix,
+  }: FlagValues<typeof storeFlags>,
   { maxSize, entryLimit }: Record<'maxSize' | 'entryLimit', number | undefined>,
 ): Promise<OpenStore> {
+  if (memory !== undefined && folder === undefined) {
+    throw new UsageError(
+      '--cache-memory is for a cache in a folder; add --cache-dir DIR, or use --cache-size',
+    )
+  }
   if (url === undefined) {
     if (prefix !== undefined) throw new UsageError('--redis-prefix needs a Redis; add --redis URL')
-    const store = folder === undefined ? memoryStore({ maxSize }) : fileStore(folder, { maxSize })
+    const memorySize = memory === '0' ? 0 : readSize('--cache-memory', memory)
+    const store =
+      folder === undefined ? memoryStore({ maxSize }) : fileStore(folder, { maxSize, memorySize })
     return { store, place: folder ?? 'memory' }
   }
   if (folder !== undefined) {

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { cpSync } from 'node:fs'
+import { cpSync, rmSync } from 'node:fs'
+import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
 import { expect, onTestFinished, test } from 'vitest'
 import { startOrigin } from '../../../../middleware/proxy/src/test-support/servers.ts'
@@ -50,6 +51,18 @@ test('with --cache-dir the cache outlasts the process', async () => {
   const second = await start(...args, '--port', new URL(first.url).port)
   expect(await (await fetch(second.url)).text()).toBe('page')
   expect(origin.seen).toHaveLength(1)
+})
+
+test.each([
+  [[], 1],
+  [['--cache-memory', '0'], 2],
+])('with --cache-dir and %j, a page whose body is lost takes %i calls', async (flags, calls) => {
+  const [origin, folder] = [await startOrigin(fresh), newFolder()]
+  const { url } = await start(origin.url, '--cache-dir', folder, ...flags)
+  const page = async () => (await fetch(url)).text()
+  expect([await page(), await page()]).toEqual(['page', 'page'])
+  rmSync(join(folder, 'v1/bodies'), { recursive: true })
+  expect([await page(), origin.seen.length]).toEqual(['page', calls])
 })
 
 test('its flags reach the cache and the proxy', async () => {
@@ -131,6 +144,7 @@ test.each([
   [['8080', '--ignore-query', '*_id'], /--ignore-query takes names/],
   [['8080', ''], /ORIGIN is empty/],
   [['ftp://127.0.0.1'], /ORIGIN must be a URL such as/],
+  [['8080', '--cache-memory', '1MB'], /--cache-memory is for a cache in a folder/],
   [['8080', '--cache-size', 'lots'], /--cache-size must be a size such as 500MB/],
 ])('%j is refused, with the fix', async (args, message) => {
   const proxy = run(...args)

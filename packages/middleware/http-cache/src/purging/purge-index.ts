@@ -1,5 +1,5 @@
-import { normalizeUrl } from '@tenon/http-cache-store'
 import type { CacheTiming, PurgeRecord } from '@tenon/store-interface'
+import { normalizeKey } from '../exchange.ts'
 import { groupMarks, prefixKind, urlMark, withoutScheme } from './marks.ts'
 
 /** When a purge took place. */
@@ -11,9 +11,6 @@ interface Moment {
 /** The characters of marks to hold. It is more than the stores' logs keep. */
 const maxSize = 8 * 1024 * 1024
 const sizePerMark = 64
-
-/** The cache's keys are normal already, but for characters that a parser may escape. */
-const mayBeUnusual = /[^\w.~%&+,;=:@/?-]/
 
 /** A record without marks opens a log, and so shows that no record before it has been dropped. */
 export function encodePurge(marks: readonly string[]): string {
@@ -66,7 +63,7 @@ export class PurgeIndex {
     if (precedes(timing, this.#horizon)) return true
     if (this.#marks.size === 0 || timing.purgePosition === this.position) return false
     const applies = (mark: string): boolean => precedes(timing, this.#marks.get(mark))
-    const normal = mayBeUnusual.test(url) ? normalizeUrl(url) : url
+    const normal = normalizeKey(url)
     if (applies(urlMark(normal)) || groupMarks(groups(), normal).some(applies)) return true
     const whole = prefixKind + withoutScheme(normal)
     for (const length of this.#prefixLengths) {

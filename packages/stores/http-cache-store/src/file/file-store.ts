@@ -1,27 +1,27 @@
 import { accessSync, constants, mkdirSync } from 'node:fs'
-import { utimes, writeFile } from 'node:fs/promises'
+import { writeFile } from 'node:fs/promises'
 import { fileURLToPath } from 'node:url'
 import { checkOptions } from '@tenon/errors/options'
 import { isVolumeFull } from '@tenon/key-value/disk'
-import { createResponse } from '@tenon/message'
 import { cancelBody, isBodySource } from '@tenon/message/middleware'
 import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import type { CacheTiming, Store } from '@tenon/store-interface'
 import { createStoreRules, type StoreOptions, storeOptionRules } from '../store-rules.ts'
 import { timingOrNow } from '../timing.ts'
-import { matchesVariant, variantOf } from '../vary.ts'
-import { openBody, writeBody } from './bodies.ts'
+import { variantOf } from '../vary.ts'
+import { writeBody } from './bodies.ts'
 import { Budget } from './budget.ts'
 import { fileMode, moveInto, removeFile, removeIfEmpty } from './disk.ts'
 import { FileLocks } from './file-locks.ts'
 import { appendPurge, readPurges } from './file-purge-log.ts'
 import { Layout, sha256 } from './layout.ts'
+import { Reader } from './reader.ts'
 import {
   encodeRecord,
   invalidateRecords,
+  matches,
   nextRecordPath,
   readRecords,
-  type RecordFile,
   removeRecords,
 } from './records.ts'
 import { removeEmptyShards, sweepEntries } from './sweep.ts'
@@ -33,6 +33,11 @@ export interface FileStoreOptions extends StoreOptions {
   readonly maxSize?: number | undefined
   /** The most responses, each variant counted. Default 100,000. */
   readonly maxEntries?: number | undefined
+  /**
+   * The most bytes of responses to keep in this process's memory as well. What another process changes
+   * in the folder is seen at once all the same. 0 keeps none. Default 32 MiB.
+   */
+  readonly memorySize?: number | undefined
 }
 
 /** A store on disk. */
@@ -62,9 +67,6 @@ function openLayout(root: string | URL): Layout {
   return layout
 }
 
-const matches = ({ record }: RecordFile, request: RequestInterface): boolean =>
-  record !== undefined && matchesVariant(record, request.headers, sha256)
-
 /**
  * A cache store in a folder, which it creates. It outlasts restarts and crashes, and several
  * processes can share it.
@@ -80,15 +82,17 @@ export function fileStore(root: string | URL, options: FileStoreOptions = {}): F
     ...storeOptionRules,
     maxSize: positive,
     maxEntries: positive,
+    memorySize: { min: 0, integer: true },
   })
-  const { maxSize = 1024 ** 3, maxEntries = 100_000 } = options
+  const { maxSize = 1024 ** 3, maxEntries = 100_000, memorySize = 32 * 1024 ** 2 } = options
   const rules = createStoreRules(options)
   const layout = openLayout(root)
+  const reader = new Reader(layout, memorySize)
   const locks = new FileLocks(layout, rules.lockLeaseMs)
   const budget = new Budget({ size: maxSize, entries: maxEntries }, async (target, isFull) => {
     await sweepTemporary(layout)
     await locks.sweep({ own: false })
-    const left = await sweepEntries(layout, target)
+    const left = await sweepEntries(layout, target, (path) => reader.lastUse(path))
     if (isFull) await removeEmptyShards(layout)
     return left
   })
@@ -138,20 +142,7 @@ export function fileStore(root: string | URL, options: FileStoreOptions = {}): F
   return {
     getPath: (key) => layout.entryFolder(key),
 
-    async lookup(request) {
-      for (const file of await readRecords(folderOf(request))) {
-        if (!matches(file, request)) continue
-        const { status, headers, timing, body: name } = file.record!
-        const bodyPath = layout.bodyFile(name.digest)
-        const body = await openBody(bodyPath, name, () => removeFile(bodyPath))
-        if (body === undefined) continue
-        // The time of last use, for eviction. A hit neither waits for it nor fails on it.
-        utimes(file.path, new Date(), new Date()).catch(() => {})
-        const response = createResponse(body, { status, headers })
-        return { response, timing, invalidated: file.invalidated }
-      }
-      return undefined
-    },
+    lookup: async (request) => reader.lookup(rules.keyOf(request), request),
 
     async write(request, response, timing) {
       try {

@@ -1,8 +1,9 @@
 import { readFile, rename } from 'node:fs/promises'
 import { join } from 'node:path'
 import { isVolumeFull } from '@tenon/key-value/disk'
+import type { Awaitable, RequestInterface } from '@tenon/message-interface'
 import type { CacheTiming } from '@tenon/store-interface'
-import type { Variant } from '../vary.ts'
+import { matchesVariant, type Variant } from '../vary.ts'
 import type { BodyName } from './bodies.ts'
 import { listFolder, removeFile, unlessMissing } from './disk.ts'
 import { sha256, uniqueName } from './layout.ts'
@@ -21,6 +22,9 @@ export interface RecordFile {
   /** `undefined` if the file is damaged. */
   readonly record: EntryRecord | undefined
 }
+
+export const matches = ({ record }: RecordFile, request: RequestInterface): boolean =>
+  record !== undefined && matchesVariant(record, request.headers, sha256)
 
 const recordName = /^\d{16}-[\da-f]{16}\.(?:entry|stale)$/
 
@@ -48,29 +52,31 @@ function decodeRecord(text: string): EntryRecord | undefined {
 }
 
 /** Visits each record of a key, newest first, and again if one was renamed or removed meanwhile. */
-async function visit<T>(
+export async function visitRecords<T>(
   folder: string,
-  action: (path: string) => Promise<T | undefined>,
+  action: (path: string) => Awaitable<T | undefined>,
 ): Promise<T[]> {
   for (let attempt = 1; ; attempt++) {
     const names = await listRecords(folder)
-    const results = await Promise.all(names.map((name) => action(join(folder, name))))
+    const results = await Promise.all(names.map(async (name) => action(join(folder, name))))
     const found = results.filter((result) => result !== undefined)
     if (found.length === names.length || attempt === 8) return found
   }
 }
 
-export function readRecords(folder: string): Promise<RecordFile[]> {
-  return visit(folder, async (path) => {
-    const text = await unlessMissing(readFile(path, 'utf8'))
-    if (text === undefined) return undefined
-    return { path, invalidated: path.endsWith('.stale'), record: decodeRecord(text) }
-  })
+/** Gives `undefined` if the file is gone. */
+export async function readRecord(path: string): Promise<RecordFile | undefined> {
+  const text = await unlessMissing(readFile(path, 'utf8'))
+  if (text === undefined) return undefined
+  return { path, invalidated: path.endsWith('.stale'), record: decodeRecord(text) }
 }
+
+export const readRecords = (folder: string): Promise<RecordFile[]> =>
+  visitRecords(folder, readRecord)
 
 /** A rename cannot overwrite what another process has just written, as a rewrite could. */
 export async function invalidateRecords(folder: string): Promise<void> {
-  await visit(folder, async (path) => {
+  await visitRecords(folder, async (path) => {
     if (path.endsWith('.stale')) return true
     const renamed = rename(path, path.replace(/entry$/, 'stale')).then(() => true)
     // Some file systems need room for a rename, and the response must not stay valid for lack of it.
@@ -84,6 +90,8 @@ export async function invalidateRecords(folder: string): Promise<void> {
 /** Says whether there was one. */
 export async function removeRecords(folder: string): Promise<boolean> {
   let removedAny = false
-  await visit(folder, async (path) => ((await removeFile(path)) ? (removedAny = true) : undefined))
+  await visitRecords(folder, async (path) =>
+    (await removeFile(path)) ? (removedAny = true) : undefined,
+  )
   return removedAny
 }

@@ -70,7 +70,7 @@ test('the folder of another version is neither read nor swept', async () => {
 })
 
 test('with any byte of any file changed, or a file cut anywhere, a lookup is right or a miss', async () => {
-  const { store, root } = newFileStore({}, copyOfFixture())
+  const { store, root } = newFileStore({ memorySize: 0 }, copyOfFixture())
   const request = get(hello, german)
   const right = await read(store, request)
   const change = fc.option(fc.integer({ min: 1, max: 255 }))

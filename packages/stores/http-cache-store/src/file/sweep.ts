@@ -23,7 +23,7 @@ interface BodyFile {
 interface Candidate {
   readonly path: string
   readonly size: number
-  readonly usedAt: number
+  usedAt: number
   readonly body: BodyFile | undefined
 }
 
@@ -105,14 +105,20 @@ async function removeBody({ path, inode }: BodyFile): Promise<void> {
 /**
  * Removes what is dead, then what was used least recently until the target is met, and tells what is
  * left. Bodies are listed before records and written after them, so a body with no record is an orphan.
+ * `lastUse` tells of uses that a record's file does not show yet.
  */
-export async function sweepEntries(layout: Layout, targetOf: Target): Promise<Usage> {
+export async function sweepEntries(
+  layout: Layout,
+  targetOf: Target,
+  lastUse: (path: string) => number | undefined,
+): Promise<Usage> {
   const bodies = await listBodies(layout)
   const records = await listRecords(layout, bodies)
   const usage = { size: 0, entries: records.length }
   for (const { size } of records) usage.size += size
   for (const { size, users } of bodies.values()) if (users > 0) usage.size += size
 
+  for (const record of records) record.usedAt = Math.max(record.usedAt, lastUse(record.path) ?? 0)
   const target = targetOf(usage)
   const evicted: string[] = []
   for (const { path, size, body } of records.sort((a, b) => a.usedAt - b.usedAt)) {

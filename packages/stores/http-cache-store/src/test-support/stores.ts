@@ -43,7 +43,7 @@ export function inProcess(root, code, shellSetup = '') {
   const command = `${shellSetup}\nexec "$0" --input-type=module -e "$1"`
   const child = spawn('sh', ['-c', command, process.execPath, script], {
     cwd: import.meta.dirname,
-    stdio: ['ignore', 'pipe', 'inherit'],
+    stdio: ['pipe', 'pipe', 'inherit'],
   })
   let output = ''
   child.stdout.on('data', (chunk) => (output += chunk))
@@ -52,5 +52,7 @@ export function inProcess(root, code, shellSetup = '') {
   onTestFinished(async () => {
     await kill()
   })
-  return { ended, kill, output: () => output }
+  /** Sends a line, and waits for output. */
+  const ask = (line) => (child.stdin.write(`${line}\n`), once(child.stdout, 'data'))
+  return { ended, kill, ask, output: () => output }
 }
