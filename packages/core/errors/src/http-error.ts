@@ -1,6 +1,5 @@
 import type { HeadersInput, HttpErrorInterface } from '@tenon/message-interface'
 import { errorClassKey } from './error-class-key.ts'
-import { type InputIssue, issuesIn, issuesKey } from './input-issue.ts'
 import { reasonPhrase } from './reason-phrase.ts'
 import { isErrorStatus } from './recognise.ts'
 
@@ -51,43 +50,6 @@ export class HttpError extends Error implements HttpErrorInterface {
   }
 }
 
-/** What a {@link ValidationError} carries besides message and data. */
-export interface ValidationErrorOptions extends HttpErrorOptions {
-  /** All that is wrong, for an error format. By default, one issue for each field of `data`. */
-  readonly issues?: readonly InputIssue[] | undefined
-}
-
-/** 400: the input is wrong. By custom, `data` maps each bad field to a message. */
-export class ValidationError extends HttpError {
-  /** @hidden */
-  static override readonly [errorClassKey]: string = 'tenon.ValidationError'
-
-  constructor(message = 'Validation failed', data?: unknown, options?: ValidationErrorOptions) {
-    super(400, message, data, options)
-    Object.defineProperty(this, issuesKey, { value: options?.issues ?? issuesIn(data) })
-  }
-}
-
-/** 401: the client has not shown who it is. Give the challenge in `options.headers`. */
-export class UnauthorizedError extends HttpError {
-  /** @hidden */
-  static override readonly [errorClassKey]: string = 'tenon.UnauthorizedError'
-
-  constructor(message?: string, data?: unknown, options?: HttpErrorOptions) {
-    super(401, message, data, options)
-  }
-}
-
-/** 403: the client may not do this. */
-export class ForbiddenError extends HttpError {
-  /** @hidden */
-  static override readonly [errorClassKey]: string = 'tenon.ForbiddenError'
-
-  constructor(message?: string, data?: unknown, options?: HttpErrorOptions) {
-    super(403, message, data, options)
-  }
-}
-
 /** 404: there is no such thing. */
 export class NotFoundError extends HttpError {
   /** @hidden */
@@ -95,15 +57,5 @@ export class NotFoundError extends HttpError {
 
   constructor(message?: string, data?: unknown, options?: HttpErrorOptions) {
     super(404, message, data, options)
-  }
-}
-
-/** 409: the request clashes with the current state. */
-export class ConflictError extends HttpError {
-  /** @hidden */
-  static override readonly [errorClassKey]: string = 'tenon.ConflictError'
-
-  constructor(message?: string, data?: unknown, options?: HttpErrorOptions) {
-    super(409, message, data, options)
   }
 }

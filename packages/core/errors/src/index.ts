@@ -1,14 +1,5 @@
 export { errorClassKey } from './error-class-key.ts'
-export {
-  ConflictError,
-  ForbiddenError,
-  HttpError,
-  type HttpErrorOptions,
-  NotFoundError,
-  UnauthorizedError,
-  ValidationError,
-  type ValidationErrorOptions,
-} from './http-error.ts'
+export { HttpError, type HttpErrorOptions, NotFoundError } from './http-error.ts'
 export type { InputIssue } from './input-issue.ts'
 export { logError } from './log-error.ts'
 export {
@@ -28,4 +19,6 @@ export {
   isForeignError,
   isHttpError,
 } from './recognise.ts'
+export { ConflictError, ForbiddenError, UnauthorizedError } from './status-errors.ts'
 export { UnexpectedError } from './unexpected-error.ts'
+export { ValidationError, type ValidationErrorOptions } from './validation-error.ts'

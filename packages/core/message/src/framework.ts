@@ -4,6 +4,7 @@
  * @module
  */
 export { checkCallable } from './check-callable.ts'
+export { formatSearch } from './request/target.ts'
 export { handleOrRecover, logFailure } from './response/answer.ts'
 export { errorResponse } from './response/error-response.ts'
 export { expectResponse, isResponse, toResponse } from './response/to-response.ts'

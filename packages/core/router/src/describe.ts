@@ -1,3 +1,4 @@
+import type { OptionRule } from '@tenon/errors/options'
 import type { ApiDescription, MiddlewareInterface } from '@tenon/middleware-interface'
 import type { Pipeline, PipelineEntry } from '@tenon/pipeline'
 import { joinPatterns, type RouteSegment } from './pattern.ts'
@@ -20,14 +21,21 @@ export interface RouteDescription extends RouteDocs {
 }
 
 export const groupRules = { middleware: 'array', tags: 'array', hidden: 'boolean' } as const
-export const docsRules = {
-  tags: 'array',
-  hidden: 'boolean',
+
+/**
+ * The rules for `checkOptions` of a route's name and of what an API document says of it, for a
+ * package that makes routes from options of its own.
+ */
+export const routeDocsRules: {
+  readonly [Name in 'name' | Exclude<keyof RouteDocs, 'apiDescription'>]: OptionRule
+} = {
+  name: 'string',
   summary: 'string',
   description: 'string',
+  tags: 'array',
+  hidden: 'boolean',
   deprecated: 'boolean',
-  apiDescription: 'object',
-} as const
+}
 
 export function inherit<Docs extends RouteDocs>(outer: RouteDocs | undefined, own: Docs): Docs {
   if (outer?.tags === undefined && outer?.hidden === undefined) return own

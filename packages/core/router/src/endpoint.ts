@@ -22,7 +22,7 @@ export interface Handover {
   readonly next: HandlerInterface
   /** How the routers further out answer errors, for a mounted one that has no way of its own. */
   readonly refuse: Refuse | undefined
-  readonly errorHandlers: readonly PipelineEntry[]
+  readonly catchers: readonly PipelineEntry[]
 }
 
 export const handoverKey: AttributeKey<Handover> = /* @__PURE__ */ attributeKey('handover')

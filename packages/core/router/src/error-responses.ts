@@ -43,7 +43,7 @@ export function withParentErrorHandlers(entries: readonly PipelineEntry[]): Pipe
       priority: 0,
       middleware: {
         process(request, next) {
-          const handlers = request.attribute(handoverKey)?.errorHandlers ?? []
+          const handlers = request.attribute(handoverKey)?.catchers ?? []
           if (!goBetween(handlers, entry, inner)) return next.handle(request)
           if (last?.handlers !== handlers || last.next !== next) {
             last = { handlers, next, linked: chain(handlers, next) }

@@ -1,7 +1,9 @@
 import type { HandlerInterface } from '@tenon/handler-interface'
+import { empty } from '@tenon/message'
 import { handleOrRecover } from '@tenon/message/framework'
 import { andThen, cancelBody, judgeError } from '@tenon/message/middleware'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import { guardedChain, routeEntries } from './link.ts'
 import type { Route } from './route.ts'
 import type { RouteTable } from './route-table.ts'
 
@@ -16,31 +18,29 @@ export function askedMethod({ headers }: RequestInterface): string | undefined {
   return method?.toUpperCase()
 }
 
-export interface Preflight {
-  readonly table: RouteTable
-  /** The route that it asks about. */
-  readonly route: Route
-  /** The route that a method leads to at the same path. */
-  readonly routeFor: (method: string) => Route | undefined
-  /** Answers if the middleware passes it on. */
-  readonly next: HandlerInterface
-}
+/** Answers if the middleware passes the preflight on. */
+const next: HandlerInterface = { handle: () => empty() }
 
-/** The answer of the route's CORS middleware, or `undefined` if it has none. */
+/**
+ * The answer of the route's CORS middleware, or `undefined` if it has none. `routeFor` gives the
+ * route that a method leads to at the same path.
+ */
 export function answerPreflight(
   request: RequestInterface,
-  { table, route, routeFor, next }: Preflight,
+  table: RouteTable,
+  route: Route,
+  routeFor: (method: string) => Route | undefined,
 ): Awaitable<ResponseInterface> | undefined {
-  const entries = table.routeEntries(route)
+  const entries = routeEntries(table, route)
   const index = entries.findIndex(({ middleware }) => middleware.answersPreflights)
   const answerer = entries[index]
   if (answerer === undefined) return undefined
 
   // What stands before it runs, since it may set what the choice of origins depends on.
   const unguarded = (): Awaitable<ResponseInterface> =>
-    table.chain([answerer], next).handle(request)
+    guardedChain(table, [answerer], next).handle(request)
   const guarded = handleOrRecover(
-    table.chain(entries.slice(0, index + 1), next),
+    guardedChain(table, entries.slice(0, index + 1), next),
     request,
     (thrown) => {
       if (loginStatuses.has(judgeError(thrown, request).status)) return unguarded()
@@ -58,7 +58,7 @@ export function answerPreflight(
     const other = routeFor(method)
     return (
       other === undefined ||
-      table.routeEntries(other).some(({ middleware }) => middleware === answerer.middleware)
+      routeEntries(table, other).some(({ middleware }) => middleware === answerer.middleware)
     )
   }
   return andThen(answer, (response) => {

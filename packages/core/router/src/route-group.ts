@@ -1,9 +1,9 @@
-import { checkOptions } from '@tenon/errors/options'
+import { checkOptions, checkValue } from '@tenon/errors/options'
 import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
-import { checkCallable, toHandler } from '@tenon/message/framework'
+import { checkCallable, formatSearch, toHandler } from '@tenon/message/framework'
 import type { ParametersInput } from '@tenon/message-interface'
 import { createPipeline, type Middleware, type Pipeline, type Placement } from '@tenon/pipeline'
-import { docsRules, groupRules, inherit } from './describe.ts'
+import { groupRules, inherit, routeDocsRules } from './describe.ts'
 import type { Joined } from './params.ts'
 import { joinPatterns, parsePattern } from './pattern.ts'
 import { redirectHandler } from './redirect-route.ts'
@@ -16,8 +16,8 @@ import {
   type RouteHandler,
   type RouteOptions,
 } from './route.ts'
-import type { RouteTable } from './route-table.ts'
-import { buildPath, buildSearch, type UrlParams } from './url.ts'
+import { addRoute, markChanged, patternOf, type RouteTable } from './route-table.ts'
+import { buildPath, type UrlParams } from './url.ts'
 
 /** The arguments of `get`, `post` and the other verbs. */
 type Verb<Prefix extends string, Path extends string> = [
@@ -67,7 +67,7 @@ export class RouteGroup<Prefix extends string = ''> {
    */
   use(middleware: Middleware, placement?: Placement): this {
     this.#scope.pipeline.use(middleware, placement)
-    this.#scope.table.changed()
+    markChanged(this.#scope.table)
     return this
   }
 
@@ -143,7 +143,7 @@ export class RouteGroup<Prefix extends string = ''> {
    */
   redirect(from: string, to: string, options: RedirectOptions = {}): this {
     const { permanent = false, ...rest } = options
-    checkOptions('redirect', { permanent }, { permanent: 'boolean' })
+    checkValue('redirect', '"permanent"', permanent, 'boolean')
     const handler = redirectHandler(joinPatterns(this.#scope.prefix, from), to, permanent)
     return this.#add([anyMethod], from, handler, rest, false)
   }
@@ -185,7 +185,8 @@ export class RouteGroup<Prefix extends string = ''> {
     }
     checkOptions('group', options ?? {}, groupRules)
     const { table, groups } = this.#scope
-    const pipeline = table.createPipeline(options?.middleware)
+    const pipeline = createPipeline(options?.middleware)
+    table.pipelines.push(pipeline)
     const { text } = parsePattern(joinPatterns(this.#scope.prefix, prefix))
     const docs = inherit(this.#scope.docs, { tags: options?.tags, hidden: options?.hidden })
     const scope = { table, prefix: text, pipeline, groups: [...groups, pipeline], docs }
@@ -204,7 +205,7 @@ export class RouteGroup<Prefix extends string = ''> {
    * ```
    */
   url(name: string, params: UrlParams = {}, query?: ParametersInput): string {
-    return buildPath(this.#scope.table.patternOf(name), params) + buildSearch(query)
+    return buildPath(patternOf(this.#scope.table, name), params) + formatSearch(query ?? '')
   }
 
   #add(
@@ -218,22 +219,18 @@ export class RouteGroup<Prefix extends string = ''> {
     const pattern = parsePattern(joinPatterns(prefix, path))
     const owner = `The route "${pattern.text}"`
     checkOptions(owner, options, {
-      ...docsRules,
-      name: 'string',
+      ...routeDocsRules,
+      apiDescription: 'object',
       middleware: 'array',
       requires: 'array',
       ignore: 'array',
     })
-    checkOptions(
-      owner,
-      { handler: handler ?? null },
-      { handler: ['function', { methods: ['handle'] }] },
-    )
+    checkValue(owner, '"handler"', handler, ['function', { methods: ['handle'] }])
     checkCallable(`The handler of "${pattern.text}"`, handler, 'handle')
     const { name, middleware = [], requires = [], ignore = [], ...docs } = options
     // Here and not when linking, so that a wrong middleware fails at the line that added it.
     if (middleware.length + requires.length > 0) createPipeline([...middleware, ...requires])
-    table.add({
+    addRoute(table, {
       methods,
       pattern,
       name,

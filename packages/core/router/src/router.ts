@@ -9,18 +9,19 @@ import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/mess
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import {
   chain,
+  createPipeline,
   type Middleware,
-  type Pipeline,
   type PipelineEntry,
   type Placement,
 } from '@tenon/pipeline'
 import { describeOne, type RouteDescription } from './describe.ts'
-import { Dispatcher, type DispatchSettings, refusal } from './dispatcher.ts'
+import { dispatcher, type DispatchSettings, refusal } from './dispatcher.ts'
 import { handoverKey } from './endpoint.ts'
+import { globalEntries, link, routeEntries } from './link.ts'
 import { joinPatterns } from './pattern.ts'
 import { mountedRoutes, type RouteInfo } from './route.ts'
 import { RouteGroup } from './route-group.ts'
-import { RouteTable, tables } from './route-table.ts'
+import { createTable, markChanged, type RouteTable, tables } from './route-table.ts'
 import { Search } from './search.ts'
 
 /** Options of a router. */
@@ -57,7 +58,6 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   /** Its name as a middleware. */
   readonly name: string = 'router'
   readonly #table: RouteTable
-  readonly #global: Pipeline
   readonly #settings: DispatchSettings
   readonly #notFound: HandlerInterface
   readonly #passBack: HandlerInterface = {
@@ -73,11 +73,10 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
     })
     const { trailingSlash, refuse } = options
     checkCallable('createRouter: "refuse"', refuse)
-    const table = new RouteTable(trailingSlash === 'strict')
-    const pipeline = table.createPipeline()
+    const pipeline = createPipeline()
+    const table = createTable(pipeline, trailingSlash === 'strict')
     super({ table, prefix: '', pipeline, groups: [] })
     this.#table = table
-    this.#global = pipeline
     this.#settings = { table, trailingSlash, refuse }
     this.#notFound = { handle: (request) => refusal(this.#settings, new NotFoundError(), request) }
     tables.set(this, table)
@@ -94,10 +93,10 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
     const linked = this.#link()
     if (this.#entrance?.next !== next) {
       if (request.attribute(handoverKey)?.next === next) {
-        linked.mounted ??= chain(linked.guarded, new Dispatcher(this.#settings, this.#passBack))
+        linked.mounted ??= chain(linked.guarded, dispatcher(this.#settings, this.#passBack))
         return linked.mounted.handle(request)
       }
-      const handler = chain(linked.guarded, new Dispatcher(this.#settings, next))
+      const handler = chain(linked.guarded, dispatcher(this.#settings, next))
       this.#entrance = { next, handler }
     }
     return this.#entrance.handler.handle(request)
@@ -111,13 +110,16 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
 
   /** Adds middleware to the route of this name, which may be registered before or after this call. */
   useOnRoute(name: string, middleware: Middleware, placement?: Placement): this {
-    this.#table.addToRoute(name, middleware, placement)
+    const { additions } = this.#table
+    additions.set(name, [...(additions.get(name) ?? []), [middleware, placement]])
+    markChanged(this.#table)
     return this
   }
 
   /** Leaves out the middleware of this name wherever it is added: globally, to a group or a route. */
   ignore(name: string): this {
-    this.#table.ignore(name)
+    this.#table.ignored.add(name)
+    markChanged(this.#table)
     return this
   }
 
@@ -125,12 +127,7 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   find(method: string, path: string): MatchedRoute | undefined {
     const search = new Search(method.toUpperCase(), path, this.#settings.trailingSlash === 'strict')
     const leaf = search.isWellFormed ? search.find(this.#table.tree) : undefined
-    if (leaf === undefined) return undefined
-    return {
-      name: leaf.route.name,
-      pattern: leaf.route.pattern.text,
-      params: search.paramsOf(leaf),
-    }
+    return leaf && search.matchOf(leaf)
   }
 
   /** Every route in the order it was added, those of mounted routers included. */
@@ -138,7 +135,7 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
     const { global } = this.#link()
     return this.#table.routes.flatMap((route) => {
       const { methods, pattern, name, isMount } = route
-      const outer = [...global, ...this.#table.routeEntries(route)].map((entry) => entry.name)
+      const outer = [...global, ...routeEntries(this.#table, route)].map((entry) => entry.name)
       const own = {
         methods,
         pattern: isMount ? joinPatterns(pattern.text, '*') : pattern.text,
@@ -154,17 +151,15 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   describeRoutes(): RouteDescription[] {
     const { global } = this.#link()
     return this.#table.routes.flatMap((route) =>
-      describeOne(route, [...global, ...this.#table.routeEntries(route)]),
+      describeOne(route, [...global, ...routeEntries(this.#table, route)]),
     )
   }
 
   #link(): Linked {
     const { version } = this.#table
     if (this.#linked?.version !== version) {
-      const global = this.#table.entriesOf([this.#global])
-      this.#table.link(global)
-      const guarded = this.#table.guardGlobal(global)
-      this.#linked = { version, global, guarded }
+      const global = globalEntries(this.#table)
+      this.#linked = { version, global, guarded: link(this.#table, global) }
       this.#entrance = undefined
     }
     return this.#linked

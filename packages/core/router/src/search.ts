@@ -1,3 +1,4 @@
+import type { MatchedRoute } from '@tenon/message'
 import { anyMethod, type Route } from './route.ts'
 import type { Leaf, Node, Tree } from './tree.ts'
 
@@ -49,10 +50,10 @@ export class Search {
     return others.map(({ route }) => route)
   }
 
-  paramsOf({ names }: Leaf): Record<string, string> {
+  matchOf({ names, route }: Leaf): MatchedRoute {
     const params: Record<string, string> = {}
     for (let index = 0; index < names.length; index++) params[names[index]!] = this.#values[index]!
-    return params
+    return { name: route.name, pattern: route.pattern.text, params }
   }
 
   /** `start` is the offset of the slash before the next segment. */

@@ -56,18 +56,19 @@ function childFor(node: Node, segment: RouteSegment): Node {
 const passesOn = ({ handler }: Route): boolean => 'process' in handler
 
 /** Routes by segment, so that a lookup costs as much as the path is long, however many there are. */
-export class Tree {
-  readonly root = new Node()
+export interface Tree {
+  readonly root: Node
   /** Paths with no parameter and no escape, which one lookup finds. */
-  readonly plain = new Map<string, Node>()
-  readonly #names = new Map<string, readonly string[]>()
-  readonly #slashMatters: boolean
+  readonly plain: ReadonlyMap<string, Node>
+  add(route: Route): void
+}
 
-  constructor(slashMatters: boolean) {
-    this.#slashMatters = slashMatters
-  }
+export function createTree(slashMatters: boolean): Tree {
+  const root = new Node()
+  const plain = new Map<string, Node>()
+  const lists = new Map<string, readonly string[]>()
 
-  add(route: Route): void {
+  function add(route: Route): void {
     const { segments, text } = route.pattern
     const kind = route.isMount
       ? 'mounts'
@@ -76,36 +77,38 @@ export class Tree {
         : 'leaves'
     const places = new Map<Node, Leaf[]>()
     for (const variant of variantsOf(segments)) {
-      const node = variant.reduce(childFor, this.root)
+      const node = variant.reduce(childFor, root)
       if (places.has(node)) continue
       const slash = kind === 'wildcards' || variant.length === 0 ? undefined : route.pattern.slash
-      const names = this.#share(parameterNames(variant))
+      const names = share(parameterNames(variant))
       const leaves = route.methods.map((method) => ({ method, slash, names, route }))
-      for (const leaf of leaves) this.#refuseDuplicate(node[kind] ?? [], leaf)
+      for (const leaf of leaves) refuseDuplicate(node[kind] ?? [], leaf)
       places.set(node, leaves)
     }
     for (const [node, leaves] of places) {
       node[kind] = node[kind]?.concat(leaves) ?? leaves
-      if (kind === 'leaves' && !/[:%]/.test(text)) this.plain.set(text, node)
+      if (kind === 'leaves' && !/[:%]/.test(text)) plain.set(text, node)
     }
   }
 
   /** One list for all the routes whose parameters have these names. */
-  #share(names: readonly string[]): readonly string[] {
+  function share(names: readonly string[]): readonly string[] {
     const key = names.join('/')
-    if (!this.#names.has(key)) this.#names.set(key, names)
-    return this.#names.get(key)!
+    if (!lists.has(key)) lists.set(key, names)
+    return lists.get(key)!
   }
 
-  #refuseDuplicate(list: readonly Leaf[], { route, method, slash }: Leaf): void {
+  function refuseDuplicate(list: readonly Leaf[], { route, method, slash }: Leaf): void {
     const rival = list.find((other) =>
       route.isMount
         ? !passesOn(other.route)
-        : other.method === method && (!this.#slashMatters || other.slash === slash),
+        : other.method === method && (!slashMatters || other.slash === slash),
     )
     if (rival === undefined) return
     throw new Error(
       `${describeRoute(route)} can never match, because ${describeRoute(rival.route)} takes the same requests; remove or change one`,
     )
   }
+
+  return { root, plain, add }
 }

@@ -1,6 +1,4 @@
 import { suggestName } from '@tenon/errors/options'
-import { createRequest, queryString } from '@tenon/message'
-import type { ParametersInput } from '@tenon/message-interface'
 import { isOptional, parameterNames, type Pattern, type RouteSegment } from './pattern.ts'
 
 /** The values for a pattern's parameters, not encoded. */
@@ -48,8 +46,4 @@ export function buildPath({ text, segments, slash }: Pattern, params: UrlParams)
   } catch (error) {
     throw new TypeError(`Cannot build a URL for "${text}": ${(error as Error).message}`)
   }
-}
-
-export function buildSearch(query: ParametersInput | undefined): string {
-  return query === undefined ? '' : queryString(createRequest('/', { query }))
 }

@@ -11,7 +11,13 @@ import type { TrailingSlash } from '@tenon/message'
 import { type ErrorFormat, type ErrorFormatter, handleOrRecover } from '@tenon/message/framework'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { Router } from '@tenon/router'
-import { type FallbackHandler, Fallbacks, noteOwnMount } from './fallbacks.ts'
+import {
+  createFallbacks,
+  type FallbackHandler,
+  type Fallbacks,
+  noteOwnMount,
+  type Respond,
+} from './fallbacks.ts'
 
 /** Options of {@link createApp}. */
 export interface AppOptions {
@@ -38,16 +44,19 @@ export interface AppOptions {
 /** A router with an error handler, which answers every request. */
 export class App extends Router {
   readonly #errors: ErrorHandler
+  readonly #respond: Respond
   readonly #fallbacks: Fallbacks
   readonly #routing: HandlerInterface
 
   /** @hidden */
   constructor({ bodyLimit, trailingSlash, ...errorOptions }: AppOptions) {
     const errors = errorHandler(errorOptions)
+    const respond: Respond = (thrown, request) => errors.respond(thrown, request)
     // Answered and not thrown, so that global middleware gets a response for a 404 or 405 too.
-    const fallbacks = new Fallbacks((error, request) => errors.respond(error, request))
-    super({ trailingSlash, refuse: (error, request) => fallbacks.refuse(error, request) })
+    const fallbacks = createFallbacks(respond)
+    super({ trailingSlash, refuse: fallbacks.refuse })
     this.#errors = errors
+    this.#respond = respond
     this.#fallbacks = fallbacks
     this.#routing = {
       handle: (request) => {
@@ -83,7 +92,7 @@ export class App extends Router {
 
   /** Says how to answer what neither a route nor a fallback has. Bare data gets the status 404. */
   notFound(handler: FallbackHandler): this {
-    this.#fallbacks.setNotFound(handler)
+    this.#fallbacks.notFound(handler)
     return this
   }
 
@@ -91,7 +100,7 @@ export class App extends Router {
   override process(request: RequestInterface): Awaitable<ResponseInterface> {
     const judged = this.#errors.prepareRequest!(request)
     // Also catches what fails in the middleware that stands outside the error handler.
-    return handleOrRecover(this.#routing, judged, this.#recover)
+    return handleOrRecover(this.#routing, judged, this.#respond)
   }
 
   /** Links and checks all middleware, routes and fallbacks. Adapters call it at start-up. */
@@ -99,9 +108,6 @@ export class App extends Router {
     super.prepare()
     this.#fallbacks.prepare()
   }
-
-  readonly #recover = (thrown: unknown, request: RequestInterface): Awaitable<ResponseInterface> =>
-    this.#errors.respond(thrown, request)
 }
 
 /**

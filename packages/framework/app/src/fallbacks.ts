@@ -21,7 +21,7 @@ function toFallback(handler: FallbackHandler, source: string, status: number): F
   }
 }
 
-type Respond = (error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>
+export type Respond = (error: unknown, request: RequestInterface) => Awaitable<ResponseInterface>
 
 const ownMountKey = /* @__PURE__ */ attributeKey<Mount>('ownMount')
 
@@ -42,56 +42,53 @@ function around(last: HandlerInterface, fallbacks: readonly Fallback[]): Handler
 }
 
 /** What an app does with a request that no route matches. */
-export class Fallbacks implements HandlerInterface {
-  readonly #fallbacks: Fallback[] = []
-  #notFound: Fallback | undefined
-  #linked: HandlerInterface
-  readonly #respond: Respond
+export interface Fallbacks extends HandlerInterface {
+  /** Answers the router's own 400 and 405. */
+  readonly refuse: (error: HttpError, request: RequestInterface) => Awaitable<ResponseInterface>
+  add(handler: FallbackHandler): void
+  notFound(handler: FallbackHandler): void
+  prepare(): void
+}
 
-  constructor(respond: Respond) {
-    this.#respond = respond
-    this.#linked = { handle: (request) => respond(new NotFoundError(), request) }
-  }
-
-  /** Before a GET is a 405, a file server may have the page whose form posts to the same path. */
-  refuse(error: HttpError, request: RequestInterface): Awaitable<ResponseInterface> {
-    const isOwnPath = request.attribute(mountKey) === request.attribute(ownMountKey)
-    const isRead = request.method === 'GET' || request.method === 'HEAD'
-    if (error.status !== 405 || !isRead || !isOwnPath) return this.#respond(error, request)
-    const refusal = { handle: () => this.#respond(error, request) }
-    return around(
-      refusal,
-      this.#fallbacks.filter((each) => each.process !== undefined),
-    ).handle(request)
-  }
-
-  add(handler: FallbackHandler): void {
-    const last = this.#fallbacks.at(-1)
-    if (last !== undefined && last.process === undefined) {
-      throw new Error('The fallback before this one answers every request; add this one first')
-    }
-    this.#fallbacks.push(toFallback(handler, 'The fallback', 200))
-    this.#link()
-  }
-
-  setNotFound(handler: FallbackHandler): void {
-    if (this.#notFound !== undefined)
-      throw new Error('The app has a notFound handler already; keep one')
-    this.#notFound = toFallback(handler, 'The notFound handler', 404)
-    this.#link()
-  }
-
-  handle(request: RequestInterface): Awaitable<ResponseInterface> {
-    return this.#linked.handle(request)
-  }
-
-  prepare(): void {
-    for (const handler of [...this.#fallbacks, this.#notFound]) handler?.prepare?.()
-  }
+export function createFallbacks(respond: Respond): Fallbacks {
+  const fallbacks: Fallback[] = []
+  let notFound: Fallback | undefined
+  let linked: HandlerInterface = { handle: (request) => respond(new NotFoundError(), request) }
+  const all = (): Fallback[] => fallbacks.concat(notFound ?? [])
 
   /** The last one is called as a handler, so that a file server can send its own 404 page. */
-  #link(): void {
-    const all = this.#notFound ? [...this.#fallbacks, this.#notFound] : this.#fallbacks
-    this.#linked = around(all.at(-1)!, all.slice(0, -1))
+  function link(): void {
+    const handlers = all()
+    linked = around(handlers.pop()!, handlers)
+  }
+
+  return {
+    handle: (request) => linked.handle(request),
+    // Before a GET is a 405, a file server may have the page whose form posts to the same path.
+    refuse(error, request) {
+      const refusal = { handle: () => respond(error, request) }
+      const isOwnPath = request.attribute(mountKey) === request.attribute(ownMountKey)
+      const isRead = request.method === 'GET' || request.method === 'HEAD'
+      const mayHavePage = error.status === 405 && isRead && isOwnPath
+      return around(
+        refusal,
+        fallbacks.filter((each) => mayHavePage && each.process),
+      ).handle(request)
+    },
+    add(handler) {
+      if (fallbacks.some((each) => !each.process)) {
+        throw new Error('The fallback before this one answers every request; add this one first')
+      }
+      fallbacks.push(toFallback(handler, 'The fallback', 200))
+      link()
+    },
+    notFound(handler) {
+      if (notFound) throw new Error('The app has a notFound handler already; keep one')
+      notFound = toFallback(handler, 'The notFound handler', 404)
+      link()
+    },
+    prepare() {
+      for (const handler of all()) handler.prepare?.()
+    },
   }
 }

@@ -1,14 +1,12 @@
 import { watchRequest } from '#development'
 import { describeError, HttpError, isDisconnect } from '@tenon/errors'
 import { checkOptions } from '@tenon/errors/options'
-import type { HandlerInterface } from '@tenon/handler-interface'
 import type { LoggerInterface } from '@tenon/logger-interface'
 import { failureResponse } from '@tenon/message/adapter'
 import {
   checkCallable,
   type ErrorFormat,
   type ErrorFormatter,
-  type ErrorPolicy,
   handleOrRecover,
   logFailure,
   toResponse,
@@ -16,9 +14,15 @@ import {
 } from '@tenon/message/framework'
 import { isPromise, judgeError } from '@tenon/message/middleware'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
-import type { ApiDescription, PrioritizedMiddlewareInterface } from '@tenon/middleware-interface'
+import type { PrioritizedMiddlewareInterface } from '@tenon/middleware-interface'
 import { defaultResponse } from './default-response.ts'
-import { type ErrorClass, type ErrorResponder, Responders } from './responders.ts'
+import {
+  addResponder,
+  chooseResponder,
+  type ErrorClass,
+  type ErrorResponder,
+  type Responders,
+} from './responders.ts'
 
 /** Options of {@link errorHandler}. */
 export interface ErrorHandlerOptions {
@@ -71,81 +75,6 @@ function uncached(response: ResponseInterface): ResponseInterface {
     : response.withHeader('cache-control', 'no-store')
 }
 
-class ErrorMiddleware implements ErrorHandler {
-  readonly name = 'error-handler'
-  readonly priority = 100
-  readonly answersErrors = true
-  readonly apiDescription: ApiDescription | undefined
-  readonly #responders = new Responders()
-  readonly #options: ErrorHandlerOptions
-  readonly #policy: ErrorPolicy | undefined
-
-  constructor(options: ErrorHandlerOptions) {
-    const { trustForeignErrors, errorFormat: given, logger } = options
-    const errorFormat = typeof given === 'function' ? { format: given } : given
-    this.#options = options
-    const hasPolicy = trustForeignErrors !== undefined || errorFormat !== undefined
-    this.#policy = hasPolicy ? { trustForeignErrors, errorFormat, logger } : undefined
-    this.apiDescription = errorFormat && {
-      errorFormat: { mediaType: errorFormat.mediaType, schema: errorFormat.schema },
-      validationStatus: errorFormat.validationStatus,
-    }
-  }
-
-  onError<Thrown>(errorClass: ErrorClass<Thrown>, respond: ErrorResponder<Thrown>): this {
-    checkCallable('An error responder', respond)
-    this.#responders.add(errorClass, respond as ErrorResponder<unknown>)
-    return this
-  }
-
-  process(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
-    return handleOrRecover(next, this.prepareRequest(request), this.respond)
-  }
-
-  readonly respond = (thrown: unknown, given: RequestInterface): Awaitable<ResponseInterface> => {
-    const request = this.prepareRequest(given)
-    const { logger, isDevelopment = false } = this.#options
-    if (isDisconnect(thrown, request.context.signal))
-      return failureResponse(thrown, request, logger)
-    try {
-      const { httpError, isRoutine } = judgeError(thrown, request)
-      const choice = this.#responders.choose(thrown, httpError)
-      const expected = choice?.specific === true || isRoutine
-      const logged = (response: ResponseInterface): ResponseInterface => {
-        if (!expected || response.status >= 500) logFailure(thrown, request, logger)
-        return uncached(response)
-      }
-      if (choice === undefined)
-        return logged(defaultResponse(httpError, thrown, request, isDevelopment))
-
-      const finish = (result: unknown): ResponseInterface =>
-        logged(toErrorResponse(result, httpError))
-      const result = choice.respond(choice.error, request)
-      if (!isPromise<unknown>(result)) return finish(result)
-      return result.then(finish).catch((second: unknown) => this.#giveUp(thrown, second, request))
-    } catch (second) {
-      return this.#giveUp(thrown, second, request)
-    }
-  }
-
-  prepareRequest(given: RequestInterface): RequestInterface {
-    const request = this.#options.isDevelopment ? watchRequest(given) : given
-    return this.#policy === undefined ? request : withErrorPolicy(request, this.#policy)
-  }
-
-  #giveUp(first: unknown, second: unknown, request: RequestInterface): ResponseInterface {
-    const { logger, isDevelopment = false } = this.#options
-    logFailure(first, request, logger)
-    if (second !== first) logFailure(second, request, logger)
-    // Its own status, so that an HTTP error among the causes cannot soften it.
-    const failure = new HttpError(500, 'Answering an error failed', undefined, {
-      cause: second,
-      expose: false,
-    })
-    return uncached(defaultResponse(failure, failure, request, isDevelopment))
-  }
-}
-
 /**
  * Catches what is thrown further in. An HTTP error gets its status, as JSON or as a page by `Accept`;
  * anything else is logged and gets a 500 that gives nothing away.
@@ -162,14 +91,69 @@ export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
     trustForeignErrors: 'boolean',
     errorFormat: ['function', { methods: ['format'] }],
   })
-  if (typeof options.errorFormat === 'function' && options.errorFormat.name === 'problemDetails') {
+  const { logger, isDevelopment = false, trustForeignErrors, errorFormat: given } = options
+  if (typeof given === 'function' && given.name === 'problemDetails') {
     throw new TypeError('"errorFormat" takes what problemDetails gives; call it: problemDetails()')
   }
-  const { validationStatus } = Object(options.errorFormat) as Partial<ErrorFormat>
-  checkOptions(
-    'errorFormat',
-    { validationStatus },
-    { validationStatus: { min: 400, max: 499, integer: true } },
-  )
-  return new ErrorMiddleware(options)
+  const errorFormat = typeof given === 'function' ? { format: given } : given
+  const { validationStatus } = Object(given) as Partial<ErrorFormat>
+  checkOptions('errorFormat', { validationStatus }, { validationStatus: { min: 400, max: 499, integer: true } })
+  const hasPolicy = trustForeignErrors !== undefined || given !== undefined
+  const policy = { trustForeignErrors, errorFormat, logger }
+  const responders: Responders = new Map()
+
+  function prepareRequest(sent: RequestInterface): RequestInterface {
+    const request = isDevelopment ? watchRequest(sent) : sent
+    return hasPolicy ? withErrorPolicy(request, policy) : request
+  }
+
+  function respond(thrown: unknown, sent: RequestInterface): Awaitable<ResponseInterface> {
+    const request = prepareRequest(sent)
+    if (isDisconnect(thrown, request.context.signal))
+      return failureResponse(thrown, request, logger)
+    const giveUp = (second: unknown): ResponseInterface => {
+      logFailure(thrown, request, logger)
+      if (second !== thrown) logFailure(second, request, logger)
+      // Its own status, so that an HTTP error among the causes cannot soften it.
+      const failure = new HttpError(500, 'Answering an error failed', undefined, {
+        cause: second,
+        expose: false,
+      })
+      return uncached(defaultResponse(failure, failure, request, isDevelopment))
+    }
+    try {
+      const { httpError, isRoutine } = judgeError(thrown, request)
+      const choice = chooseResponder(responders, thrown, httpError)
+      const expected = choice?.specific || isRoutine
+      const logged = (response: ResponseInterface): ResponseInterface => {
+        if (!expected || response.status >= 500) logFailure(thrown, request, logger)
+        return uncached(response)
+      }
+      if (!choice) return logged(defaultResponse(httpError, thrown, request, isDevelopment))
+
+      const finish = (result: unknown): ResponseInterface =>
+        logged(toErrorResponse(result, httpError))
+      const result = choice.respond(choice.error, request)
+      return isPromise<unknown>(result) ? result.then(finish).catch(giveUp) : finish(result)
+    } catch (second) {
+      return giveUp(second)
+    }
+  }
+
+  return {
+    name: 'error-handler',
+    priority: 100,
+    answersErrors: true,
+    apiDescription: errorFormat && {
+      errorFormat: { mediaType: errorFormat.mediaType, schema: errorFormat.schema }, validationStatus,
+    },
+    prepareRequest,
+    respond,
+    process: (request, next) => handleOrRecover(next, prepareRequest(request), respond),
+    onError(errorClass, responder) {
+      checkCallable('An error responder', responder)
+      addResponder(responders, errorClass, responder as ErrorResponder<unknown>)
+      return this
+    },
+  }
 }

@@ -52,50 +52,54 @@ function shownAs(errorClass: ErrorClass<unknown>, error: HttpErrorInterface): Ht
   return Object.setPrototypeOf(bare, errorClass.prototype as object) as HttpError
 }
 
+/** Not `Error` itself, which would be found among the parents of every class. */
+const catchAll = {}
+
 interface Registration {
   readonly errorClass: ErrorClass<unknown>
   readonly respond: ErrorResponder<unknown>
 }
 
-/** Responders by error class. */
-export class Responders {
-  readonly #byClass = new Map<unknown, Registration>()
-  #catchAll: ErrorResponder<unknown> | undefined
+/** Responders by the key of their error class. */
+export type Responders = Map<unknown, Registration>
 
-  add(errorClass: ErrorClass<unknown>, respond: ErrorResponder<unknown>): void {
-    if (
-      typeof errorClass !== 'function' ||
-      !errorClass.prototype ||
-      typeof respond !== 'function'
-    ) {
-      throw new TypeError(
-        'An error responder is registered as (ErrorClass, fn); use Error to catch all',
-      )
-    }
-    const isCatchAll = errorClass === Error
-    if (isCatchAll ? this.#catchAll : this.#byClass.has(keyOf(errorClass))) {
-      throw new Error(`${errorClass.name} has a responder already; keep one of the two`)
-    }
-    if (isCatchAll) this.#catchAll = respond
-    else this.#byClass.set(keyOf(errorClass), { errorClass, respond })
+export function addResponder(
+  responders: Responders,
+  errorClass: ErrorClass<unknown>,
+  respond: ErrorResponder<unknown>,
+): void {
+  if (typeof errorClass !== 'function' || !errorClass.prototype || typeof respond !== 'function') {
+    throw new TypeError(
+      'An error responder is registered as (ErrorClass, fn); use Error to catch all',
+    )
   }
+  const key = errorClass === Error ? catchAll : keyOf(errorClass)
+  if (responders.has(key))
+    throw new Error(`${errorClass.name} has a responder already; keep one of the two`)
+  responders.set(key, { errorClass, respond })
+}
 
-  /** By the thrown error's class and its parents, then its HTTP error's, then whatever is left. */
-  choose(thrown: unknown, httpError: HttpErrorInterface | undefined): Choice | undefined {
-    const choose = (error: unknown, key: unknown, specific: boolean): Choice | undefined => {
-      const found = this.#byClass.get(key)
-      if (found === undefined) return undefined
-      const mayHide = httpError !== undefined && error === httpError && isGeneral(key)
-      const given = mayHide ? shownAs(found.errorClass, httpError) : error
-      return { respond: found.respond, error: given, specific }
-    }
-    for (const error of [thrown, httpError]) {
-      const key = [...classKeys(error)].find((each) => this.#byClass.has(each))
-      if (key !== undefined) return choose(error, key, true)
-    }
-    const error = httpError ?? toError(thrown)
-    // Whatever has the shape counts as an HttpError.
-    const byKind = choose(error, keyOf(httpError ? HttpError : UnexpectedError), false)
-    return byKind ?? (this.#catchAll && { respond: this.#catchAll, error, specific: false })
+/** By the thrown error's class and its parents, then its HTTP error's, then whatever is left. */
+export function chooseResponder(
+  responders: Responders,
+  thrown: unknown,
+  httpError: HttpErrorInterface | undefined,
+): Choice | undefined {
+  const choose = (error: unknown, key: unknown, specific: boolean): Choice | undefined => {
+    const found = responders.get(key)
+    if (!found) return undefined
+    const mayHide = httpError && error === httpError && isGeneral(key)
+    const given = mayHide ? shownAs(found.errorClass, httpError) : error
+    return { respond: found.respond, error: given, specific }
   }
+  for (const error of [thrown, httpError]) {
+    const key = [...classKeys(error)].find((each) => responders.has(each))
+    if (key !== undefined) return choose(error, key, true)
+  }
+  const error = httpError ?? toError(thrown)
+  // Whatever has the shape counts as an HttpError.
+  return (
+    choose(error, keyOf(httpError ? HttpError : UnexpectedError), false) ??
+    choose(error, catchAll, false)
+  )
 }

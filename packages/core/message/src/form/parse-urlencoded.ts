@@ -6,25 +6,22 @@ import { charsetField, checkFieldCount, maxFields, namedCharset } from './form-f
 export type RawField = readonly [name: Uint8Array, value: Uint8Array]
 
 export const ampersand = 0x26
-const [equals, plus, percent, space] = [0x3d, 0x2b, 0x25, 0x20]
+const equals = 0x3d
+const plus = 0x2b
+const percent = 0x25
+const space = 0x20
 
-function hexDigit(byte: number | undefined): number {
-  return byte === undefined ? Number.NaN : Number.parseInt(String.fromCharCode(byte), 16)
-}
+/** `NaN` for any other byte, or none. */
+const hexDigit = (byte = 0): number => parseInt(String.fromCharCode(byte), 16)
 
 function percentDecode(bytes: Uint8Array): Uint8Array {
   const decoded = new Uint8Array(bytes.length)
   let length = 0
   for (let index = 0; index < bytes.length; index++) {
     const byte = bytes[index]!
-    const escaped =
-      byte === percent ? hexDigit(bytes[index + 1]) * 16 + hexDigit(bytes[index + 2]) : Number.NaN
-    if (Number.isNaN(escaped)) {
-      decoded[length++] = byte === plus ? space : byte
-    } else {
-      decoded[length++] = escaped
-      index += 2
-    }
+    const escaped = byte === percent ? hexDigit(bytes[index + 1]) * 16 + hexDigit(bytes[index + 2]) : NaN
+    decoded[length++] = escaped >= 0 ? escaped : byte === plus ? space : byte
+    if (escaped >= 0) index += 2
   }
   return decoded.subarray(0, length)
 }

@@ -11,6 +11,15 @@ export function normalisePath(path: string): string {
   return new URL(`http://host${path.replaceAll(/[?#]|[^!-\uffff]/g, percentEncode)}`).pathname
 }
 
+/** A query as it ends a URL: with its `?`, or empty. */
+export function formatSearch(query: string | ParametersInput): string {
+  const encoded =
+    typeof query === 'string'
+      ? query.replace(/^\?/, '').replaceAll(/[^!"$-~]+/g, percentEncode)
+      : formatQuery(query)
+  return encoded && `?${encoded}`
+}
+
 /** The URL of a request, in parts. It is put together, and its query parsed, only on demand. */
 export class Target {
   readonly origin: string
@@ -41,11 +50,7 @@ export class Target {
   }
 
   withQuery(query: string | ParametersInput): Target {
-    const encoded =
-      typeof query === 'string'
-        ? query.replace(/^\?/, '').replaceAll(/[^!"$-~]+/g, percentEncode)
-        : formatQuery(query)
-    return new Target(this.origin, this.path, encoded === '' ? '' : `?${encoded}`)
+    return new Target(this.origin, this.path, formatSearch(query))
   }
 }
 
