@@ -1,5 +1,4 @@
-import type { StandardSchemaV1 } from '@standard-schema/spec'
-import type { AnyEndpoint } from '@tenon/endpoints'
+import type { AnyEndpoint, SchemaTypes } from '@tenon/endpoints'
 import type { RouteParams } from '@tenon/router'
 
 type Dropped = undefined | symbol | ((...given: never[]) => unknown)
@@ -62,43 +61,55 @@ type Fields<Input, Output> = {
   [Key in keyof Input]: Key extends keyof Output ? Narrowed<Input[Key], Output[Key]> : Input[Key]
 } & {}
 
-type Sent<Schema> = Schema extends StandardSchemaV1
-  ? Fields<StandardSchemaV1.InferInput<Schema>, StandardSchemaV1.InferOutput<Schema>>
+/** Enough to tell a schema by, and much less work for the compiler than `StandardSchemaV1`. */
+type SchemaLike = { readonly '~standard': unknown }
+
+type Sent<Schema> = Schema extends SchemaLike
+  ? Fields<SchemaTypes<Schema>['input'], SchemaTypes<Schema>['output']>
   : never
 
 /** Makes the compiler print the members, and not the types that they came from. */
 type Resolved<All> = All extends unknown ? { [Key in keyof All]: All[Key] } : never
 
-type Params<Path extends string, Definition> = Definition extends { readonly params: infer Schema }
-  ? Sent<Schema> & Omit<RouteParams<Path>, keyof Sent<Schema>>
+type Params<Path extends string, Definition> = 'params' extends keyof Definition
+  ? Sent<Definition['params']> & Omit<RouteParams<Path>, keyof Sent<Definition['params']>>
   : Resolved<RouteParams<Path>>
 
-type Parts<Given extends AnyEndpoint> = {
-  [
-    Key in
-      | (keyof Given['definition'] & ('query' | 'headers' | 'json' | 'form'))
-      | ([keyof RouteParams<Given['path']>] extends [never] ? never : 'params')
-  ]: Key extends 'params'
-    ? Params<Given['path'], Given['definition']>
-    : Sent<Given['definition'][Key & keyof Given['definition']]>
-}
+type PartName<Given extends AnyEndpoint> =
+  | (keyof Given['definition'] & ('query' | 'headers' | 'json' | 'form'))
+  | ([keyof RouteParams<Given['path']>] extends [never] ? never : 'params')
 
-/** The parts that may be left out: a JSON body that may be absent, and others that require no field. */
-type Needless<All> = {
-  [Key in keyof All]: (Key extends 'json' ? undefined : Record<never, never>) extends All[Key]
-    ? Key
-    : never
-}[keyof All]
+type Part<Given extends AnyEndpoint, Name> = Name extends 'params'
+  ? Params<Given['path'], Given['definition']>
+  : Name extends keyof Given['definition']
+    ? Sent<Given['definition'][Name]>
+    : AbortSignal | undefined
 
-type WithOptional<All> = { [Key in Exclude<keyof All, Needless<All>>]: All[Key] } & {
-  [Key in Needless<All>]?: All[Key]
-} & { signal?: AbortSignal | undefined }
+/** The parts that a call must give: a JSON body unless it may be absent, and others that require a field. */
+type Needed<Given extends AnyEndpoint, Name = PartName<Given>> = Name extends unknown
+  ? (Name extends 'json' ? undefined : Record<never, never>) extends Part<Given, Name>
+    ? never
+    : Name
+  : never
+
+/** Which members an input has. Endpoints share few of these, so the compiler builds each once. */
+type Outline<Names, Must> = Resolved<
+  Record<Must & string, unknown> &
+    Partial<Record<(Exclude<Names, Must> & string) | 'signal', unknown>>
+>
+
+type Filled<Given extends AnyEndpoint, Members> = Members extends unknown
+  ? { [Name in keyof Members]: Part<Given, Name> }
+  : never
 
 /** What a call takes: the parts of the request that its endpoint declares, and a `signal`. */
-export type CallInput<Given extends AnyEndpoint> = Resolved<WithOptional<Parts<Given>>>
+export type CallInput<Given extends AnyEndpoint> = Filled<
+  Given,
+  Outline<PartName<Given>, Needed<Given>>
+>
 
-type Data<Status, Declared> = Declared extends StandardSchemaV1
-  ? Jsonified<StandardSchemaV1.InferOutput<Declared>>
+type Data<Status, Declared> = Declared extends SchemaLike
+  ? Jsonified<SchemaTypes<Declared>['output']>
   : Declared extends { readonly schema: infer Schema }
     ? Data<Status, Schema>
     : Declared extends string | { readonly mediaType: string }
@@ -108,42 +119,33 @@ type Data<Status, Declared> = Declared extends StandardSchemaV1
         : undefined
 
 /** What a call gives: one of its endpoint's responses. `status` and `ok` narrow `data`. */
-export type CallResult<Given extends AnyEndpoint> = Given['definition'] extends {
-  /** The responses that the endpoint declares. */
-  readonly responses: infer Responses
-}
+export type CallResult<Given extends AnyEndpoint> = 'responses' extends keyof Given['definition']
   ? {
-      [Status in keyof Responses]: {
+      [Status in keyof Given['definition']['responses']]: {
         /** The response's status. */
         readonly status: Status
         /** Whether that is a 2xx. */
         readonly ok: `${Status & number}` extends `2${string}` ? true : false
         /** The parsed body. */
-        readonly data: Data<Status, Responses[Status]>
+        readonly data: Data<Status, Given['definition']['responses'][Status]>
         /** The response's headers. */
         readonly headers: Headers
         /** The response. Its body is unread only where the endpoint declares a media type. */
         readonly response: Response
       }
-    }[keyof Responses]
+    }[keyof Given['definition']['responses']]
   : never
 
 /** Calls an endpoint. `init` takes what `fetch` does, such as more headers. */
-export type EndpointCall<Given extends AnyEndpoint> =
-  Record<never, never> extends CallInput<Given>
-    ? (input?: CallInput<Given>, init?: RequestInit) => Promise<CallResult<Given>>
-    : (input: CallInput<Given>, init?: RequestInit) => Promise<CallResult<Given>>
+export type EndpointCall<Given extends AnyEndpoint> = [Needed<Given>] extends [never]
+  ? (input?: CallInput<Given>, init?: RequestInit) => Promise<CallResult<Given>>
+  : (input: CallInput<Given>, init?: RequestInit) => Promise<CallResult<Given>>
 
 /** A client: the shape of `Api`, with a function in place of each endpoint. */
 export type Client<Api> = {
   readonly [Name in keyof Api]: Api[Name] extends AnyEndpoint
     ? EndpointCall<Api[Name]>
-    : Api[Name] extends
-          | StandardSchemaV1
-          | string
-          | number
-          | boolean
-          | ((...given: never[]) => unknown)
+    : Api[Name] extends SchemaLike | string | number | boolean | ((...given: never[]) => unknown)
       ? never
       : Client<Api[Name]>
 }

@@ -20,7 +20,7 @@ test('a minimal Worker does not grow', () => {
 })
 
 test('it leaves out the errors that it does not throw', () => {
-  expect(new Set(outputFiles[0].text.match(/(?<="tenon\.)\w+Error(?=")/g))).toEqual(
+  expect(new Set(outputFiles[0].text.match(/(?<=\]="tenon\.)\w+Error(?=")/g))).toEqual(
     new Set(['HttpError', 'NotFoundError', 'UnexpectedError']),
   )
 })

@@ -4,7 +4,7 @@ import type { AnyEndpoint, NamedMiddleware } from '@tenon/endpoints'
 import { checkOptions, suggestName } from '@tenon/errors/options'
 import type { MiddlewareInterface } from '@tenon/middleware-interface'
 import type { Middleware } from '@tenon/pipeline'
-import type { RouteDocs } from '@tenon/router'
+import { type RouteDocs, routeDocsRules } from '@tenon/router'
 
 /** A middleware, or a class of one for the container to make. */
 export type MiddlewareSource = Middleware | ServiceClass<MiddlewareInterface>
@@ -87,12 +87,7 @@ export function memberOf({ members }: Declaration, key: PropertyKey): Member {
 export const guardRules = { middleware: 'array', gates: 'array' } as const
 export const verbRules = {
   ...guardRules,
-  name: 'string',
-  summary: 'string',
-  description: 'string',
-  tags: 'array',
-  hidden: 'boolean',
-  deprecated: 'boolean',
+  ...routeDocsRules,
   apiDescription: 'object',
 } as const
 export const routeRules = {

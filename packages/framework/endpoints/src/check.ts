@@ -1,4 +1,5 @@
 import { checkOptions } from '@tenon/errors/options'
+import { routeDocsRules } from '@tenon/router'
 import type { AnyEndpoint, EndpointDefinition } from './endpoint.ts'
 import type { NamedMiddleware } from './handler-types.ts'
 
@@ -23,12 +24,7 @@ export function checkEndpoint(
     json: 'unchecked',
     form: 'unchecked',
     responses: 'object',
-    name: 'string',
-    summary: 'string',
-    description: 'string',
-    tags: 'array',
-    hidden: 'boolean',
-    deprecated: 'boolean',
+    ...routeDocsRules,
     lists: 'array',
     nested: 'boolean',
     maxDepth: 'unchecked',

@@ -3,6 +3,7 @@ import type { StandardSchemaV1 } from '@standard-schema/spec'
 import type { ApiResponse } from '@tenon/middleware-interface'
 import type { RouteDocs, RouteParams } from '@tenon/router'
 import type { Schemas, ValidateOptions } from '@tenon/validate'
+import type { SchemaLike, SchemaTypes } from './schema-types.ts'
 
 /** The methods that an endpoint can have. */
 export type EndpointMethod = 'GET' | 'HEAD' | 'POST' | 'PUT' | 'PATCH' | 'DELETE' | 'OPTIONS'
@@ -47,30 +48,52 @@ export interface Endpoint<Path extends string, Definition> {
 /** Any endpoint. */
 export type AnyEndpoint = Endpoint<string, object>
 
-type StrayParams<Path extends string, Schema> = Schema extends StandardSchemaV1
-  ? string extends keyof StandardSchemaV1.InferInput<Schema>
+/** An {@link EndpointDefinition} that is quick to check. */
+type DefinitionLike = {
+  readonly [Key in keyof EndpointDefinition]: Key extends keyof Schemas
+    ? SchemaLike | undefined
+    : Key extends 'responses'
+      ? | { readonly [status: number]: SchemaLike | Exclude<ResponseDeclaration, StandardSchemaV1> }
+        | undefined
+      : EndpointDefinition[Key]
+}
+
+type StrayParams<Path extends string, Schema> = Schema extends SchemaLike
+  ? string extends keyof SchemaTypes<Schema>['input']
     ? never
-    : Exclude<keyof StandardSchemaV1.InferInput<Schema>, keyof RouteParams<Path>> & string
+    : Exclude<keyof SchemaTypes<Schema>['input'], keyof RouteParams<Path>> & string
   : never
 
-/** In place of each wrong member, a sentence for the compiler to print. */
-type Checked<Method, Path extends string, Definition> = {
-  [Key in keyof Definition]: Key extends 'params'
-    ? [StrayParams<Path, Definition[Key]>] extends [never]
-      ? Definition[Key]
-      : `The path has no parameter :${StrayParams<Path, Definition[Key]>}`
-    : Key extends 'json' | 'form'
-      ? Method extends 'GET' | 'HEAD'
-        ? `A ${Method} request has no body; use query`
-        : 'json' | 'form' extends keyof Definition
-          ? 'A body is either json or form; keep one'
-          : Definition[Key]
-      : Key extends keyof EndpointDefinition
+/** What is wrong with a member, as a sentence. It depends on names only, which endpoints share. */
+type Fault<Key, Keys, Method, Stray extends string> = Key extends 'params'
+  ? `The path has no parameter :${Stray}`
+  : Key extends 'json' | 'form'
+    ? Method extends 'GET' | 'HEAD'
+      ? `A ${Method} request has no body; use query`
+      : 'json' | 'form' extends Keys
+        ? 'A body is either json or form; keep one'
+        : never
+    : Key extends keyof EndpointDefinition
+      ? never
+      : Key extends 'body'
+        ? 'Write json or form in place of body'
+        : `An endpoint has no option ${Key & string}`
+
+/** The definition, with a sentence for the compiler to print in place of each wrong member. */
+type Checked<
+  Method,
+  Path extends string,
+  Definition,
+  Stray extends string = 'params' extends keyof Definition
+    ? StrayParams<Path, Definition['params']>
+    : never,
+> = [Fault<keyof Definition, keyof Definition, Method, Stray>] extends [never]
+  ? Definition
+  : NoInfer<{
+      [Key in keyof Definition]: [Fault<Key, keyof Definition, Method, Stray>] extends [never]
         ? Definition[Key]
-        : Key extends 'body'
-          ? 'Write json or form in place of body'
-          : `An endpoint has no option ${Key & string}`
-}
+        : Fault<Key, keyof Definition, Method, Stray>
+    }>
 
 /**
  * Defines an endpoint. The server implements it, the OpenAPI document describes it and the client
@@ -84,13 +107,11 @@ type Checked<Method, Path extends string, Definition> = {
 export function endpoint<
   Method extends EndpointMethod,
   Path extends `/${string}`,
-  Definition extends EndpointDefinition,
+  Definition extends DefinitionLike,
 >(
   method: Method,
   path: Path,
-  definition: Definition extends Checked<Method, Path, Definition>
-    ? Definition
-    : Checked<Method, Path, Definition>,
+  definition: Checked<Method, Path, Definition>,
 ): Endpoint<Path, Definition> {
   return { method, path, definition: definition as Definition }
 }

@@ -1,3 +1,4 @@
+import type { StandardSchemaV1 } from '@standard-schema/spec'
 import { bearerAuth, gates } from '@tenon/auth'
 import { text } from '@tenon/message'
 import type { ValueMiddlewareInterface } from '@tenon/middleware-interface'
@@ -55,6 +56,12 @@ const apart: EndpointHandler<typeof put> = ({ json }) => reply(201, json)
 implement(put, apart)
 implement(endpoint('DELETE', '/', { responses: { 204: null } }), async () => {})
 
+declare const Foreign: StandardSchemaV1<{ at: string }, { at: Date }>
+implement(endpoint('POST', '/', { json: Foreign, responses: { 200: Foreign } }), ({ json }) => {
+  expectTypeOf(json).toEqualTypeOf<{ at: Date }>()
+  return { at: json.at.toISOString() }
+})
+
 const Tree = z.object({
   extra: z.json(),
   get children() {
@@ -65,6 +72,13 @@ implement(endpoint('POST', '/', { json: Tree, responses: { 200: Tree } }), ({ js
 
 // @ts-expect-error Bare data is that of the lowest 2xx.
 implement(put, () => 'accepted')
+declare const anyKeys: Record<string, string>
+// @ts-expect-error An index signature promises no field.
+implement(put, () => anyKeys)
+// @ts-expect-error It is no schema.
+endpoint('POST', '/', { json: { title: 'string' } })
+// @ts-expect-error Nor is this.
+endpoint('GET', '/', { responses: { 200: 7 } })
 // @ts-expect-error It may be missing.
 implement(put, ({ query }) => (query.page > 1 ? note : undefined))
 // @ts-expect-error That is another status's data.

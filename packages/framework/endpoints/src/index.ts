@@ -14,3 +14,4 @@ export type {
 } from './handler-types.ts'
 export { implement } from './implement.ts'
 export { type Reply, reply, type ReplyOptions } from './reply.ts'
+export type { SchemaTypes } from './schema-types.ts'

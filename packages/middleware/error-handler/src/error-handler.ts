@@ -97,7 +97,11 @@ export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
   }
   const errorFormat = typeof given === 'function' ? { format: given } : given
   const { validationStatus } = Object(given) as Partial<ErrorFormat>
-  checkOptions('errorFormat', { validationStatus }, { validationStatus: { min: 400, max: 499, integer: true } })
+  checkOptions(
+    'errorFormat',
+    { validationStatus },
+    { validationStatus: { min: 400, max: 499, integer: true } },
+  )
   const hasPolicy = trustForeignErrors !== undefined || given !== undefined
   const policy = { trustForeignErrors, errorFormat, logger }
   const responders: Responders = new Map()
@@ -145,7 +149,8 @@ export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
     priority: 100,
     answersErrors: true,
     apiDescription: errorFormat && {
-      errorFormat: { mediaType: errorFormat.mediaType, schema: errorFormat.schema }, validationStatus,
+      errorFormat: { mediaType: errorFormat.mediaType, schema: errorFormat.schema },
+      validationStatus,
     },
     prepareRequest,
     respond,

@@ -19,7 +19,8 @@ function percentDecode(bytes: Uint8Array): Uint8Array {
   let length = 0
   for (let index = 0; index < bytes.length; index++) {
     const byte = bytes[index]!
-    const escaped = byte === percent ? hexDigit(bytes[index + 1]) * 16 + hexDigit(bytes[index + 2]) : NaN
+    const escaped =
+      byte === percent ? hexDigit(bytes[index + 1]) * 16 + hexDigit(bytes[index + 2]) : NaN
     decoded[length++] = escaped >= 0 ? escaped : byte === plus ? space : byte
     if (escaped >= 0) index += 2
   }
