@@ -237,6 +237,10 @@ describe('middleware', () => {
 })
 
 describe('components', () => {
+  test('an app without authentication has no list of schemes', () => {
+    expect(documentOf(createApp()).components).not.toHaveProperty('securitySchemes')
+  })
+
   test('the two sides of a named schema are apart only where they differ', () => {
     const Tag = z.object({ name: z.string() }).meta({ id: 'Tag' })
     const Note = z.object({ tag: Tag, body: z.string().default('') }).meta({ id: 'Note' })

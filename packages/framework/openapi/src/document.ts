@@ -26,8 +26,11 @@ export interface OpenApiDocument {
   tags?: Record<'name' | 'description', string>[]
   /** The operations, by path and by method in lower case. */
   paths: Record<string, Record<string, Record<string, unknown>>>
-  /** The `schemas` and the `securitySchemes`, by name. */
-  components: Record<'schemas' | 'securitySchemes', Record<string, Record<string, unknown>>>
+  /** The `schemas` and the `securitySchemes`, by name. Without a scheme, that member is left out. */
+  components: {
+    schemas: Record<string, Record<string, unknown>>
+    securitySchemes?: Record<string, Record<string, unknown>>
+  }
 }
 
 function operationOf(place: Place, components: Components, security: SecuritySchemes): object {
@@ -86,7 +89,8 @@ export function openApiDocument(app: DescribedApp, options: OpenApiOptions): Ope
     servers: servers?.map((url) => ({ url })),
     tags: tags && Object.entries(tags).map(([name, text]) => ({ name, description: text })),
     paths,
-    components: { schemas, securitySchemes: security.schemes },
+    // Even for no schemes, Swagger UI would show its "Authorize" button.
+    components: { schemas, ...(Object.keys(security.schemes).length > 0 && { securitySchemes: security.schemes }) },
   }
   // Through JSON, which drops what is undefined and shares nothing with the user's schemas.
   const text = JSON.stringify(document, (key, value: unknown) => {
