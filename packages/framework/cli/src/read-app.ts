@@ -9,6 +9,13 @@ interface Listable extends Pick<Router, 'routes' | 'describeRoutes'> {
 
 type Exported = (Partial<Listable> & { default?: Promise<Partial<Listable>> }) | undefined
 
+const isApp = (value: unknown): value is Listable =>
+  typeof (value as Exported)?.routes === 'function'
+
+/** A function that needs arguments, such as a request handler, is none. */
+const isFactory = (value: unknown): value is () => unknown =>
+  typeof value === 'function' && value.length === 0
+
 async function loadApp(file: string): Promise<Listable> {
   const path = resolve(file)
   if (!existsSync(path))
@@ -23,8 +30,9 @@ async function loadApp(file: string): Promise<Listable> {
     throw new Error(`Cannot load ${file}: ${message}${fix}`, { cause })
   }
   // CommonJS that was compiled from a module has a `default` of its own.
-  const app = [exported, await exported?.default].find((each) => typeof each?.routes === 'function')
-  if (app !== undefined) return app as Listable
+  const candidates: unknown[] = [exported, await exported?.default]
+  const app = candidates.find(isApp) ?? (await candidates.find(isFactory)?.())
+  if (isApp(app)) return app
   throw new Error(
     `The default export of ${file} is no app or router; end it with "export default app"`,
   )

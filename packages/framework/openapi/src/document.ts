@@ -90,7 +90,10 @@ export function openApiDocument(app: DescribedApp, options: OpenApiOptions): Ope
     tags: tags && Object.entries(tags).map(([name, text]) => ({ name, description: text })),
     paths,
     // Even for no schemes, Swagger UI would show its "Authorize" button.
-    components: { schemas, ...(Object.keys(security.schemes).length > 0 && { securitySchemes: security.schemes }) },
+    components: {
+      schemas,
+      ...(Object.keys(security.schemes).length > 0 && { securitySchemes: security.schemes }),
+    },
   }
   // Through JSON, which drops what is undefined and shares nothing with the user's schemas.
   const text = JSON.stringify(document, (key, value: unknown) => {

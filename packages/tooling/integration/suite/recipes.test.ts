@@ -12,7 +12,19 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { readExchanges } from '../../devkit/src/samples/claims.js'
 import { findBrokenRules } from '../../devkit/src/samples/rules.js'
-import { blocks, buildProject, codeOf, freePort, launch, page, project, removeProject, run, serveRecipe, withRecipe } from './test-support/recipes.ts'
+import {
+  blocks,
+  buildProject,
+  codeOf,
+  freePort,
+  launch,
+  page,
+  project,
+  removeProject,
+  run,
+  serveRecipe,
+  withRecipe,
+} from './test-support/recipes.ts'
 import { listen } from './test-support/servers.ts'
 
 const node = process.execPath
@@ -47,15 +59,18 @@ test('Vite serves the page and its hot updates beside the API', async () => {
   socket.terminate()
 })
 
-test.each(['polling', 'websocket'])('socket.io answers over %s, and lets the server stop', async (transport) => {
-  const { url, child, exited } = await launch([node, ...withRecipe('chat.ts', '')])
-  const client = io(url, { transports: [transport], reconnection: false })
-  onTestFinished(() => void client.close())
-  expect(await once(client.emit('say', 'né'), 'said')).toEqual(['né'])
-  expect(await (await fetch(url)).text()).toBe('Hello')
-  child.kill('SIGTERM')
-  expect(await exited).toBe(0)
-})
+test.each(['polling', 'websocket'])(
+  'socket.io answers over %s, and lets the server stop',
+  async (transport) => {
+    const { url, child, exited } = await launch([node, ...withRecipe('chat.ts', '')])
+    const client = io(url, { transports: [transport], reconnection: false })
+    onTestFinished(() => void client.close())
+    expect(await once(client.emit('say', 'né'), 'said')).toEqual(['né'])
+    expect(await (await fetch(url)).text()).toBe('Hello')
+    child.kill('SIGTERM')
+    expect(await exited).toBe(0)
+  },
+)
 
 test('Lambda answers the event of a function URL', async () => {
   const event = {
@@ -95,7 +110,9 @@ async function startNginx(appUrl) {
     ${process.getuid() === 0 ? 'user root;' : ''}
     http { access_log off; ${temporary.map((kind) => `${kind}_temp_path ${kind};`).join(' ')} ${site} }`,
   )
-  const child = spawn(nginx, ['-p', project, '-c', 'nginx.conf', '-e', 'stderr'], { stdio: 'inherit' })
+  const child = spawn(nginx, ['-p', project, '-c', 'nginx.conf', '-e', 'stderr'], {
+    stdio: 'inherit',
+  })
   onTestFinished(() => void child.kill('SIGKILL'))
   await expect.poll(() => existsSync(join(project, 'nginx.pid'))).toBe(true)
   return `http://127.0.0.1:${port}`
@@ -124,7 +141,10 @@ test.skipIf(!nginx)('nginx passes on the client, sockets, events and uploads', a
   }
   const agent = new Agent({ localAddress: '127.0.0.2' })
   const ask = async (path) => json((await once(get(url + path, { headers, agent }), 'response'))[0])
-  expect(await ask('/who')).toEqual({ address: '127.0.0.2', url: 'http://app.example.com:8080/who' })
+  expect(await ask('/who')).toEqual({
+    address: '127.0.0.2',
+    url: 'http://app.example.com:8080/who',
+  })
   const connection = await ask('/connection')
   expect([connection > 0, await ask('/connection')]).toEqual([true, connection])
 
@@ -151,12 +171,14 @@ test.skipIf(!analyze)('systemd finds nothing wrong with the unit', async () => {
 })
 
 test("the unit's commands start, reload and stop 'main.ts'", async () => {
-  const setting = (name) => new RegExp(`^${name}=(.*)`, 'm').exec(codeOf('app.service'))[1].split(' ')
+  const setting = (name) =>
+    new RegExp(`^${name}=(.*)`, 'm').exec(codeOf('app.service'))[1].split(' ')
   const variables = Object.fromEntries(setting('Environment').map((pair) => pair.split('=')))
   const { url, child, exited } = await launch(setting('ExecStart'), { ...variables, PORT: '0' })
 
   const workers = new Set()
-  const visit = async () => workers.add((await json((await once(get(url, { agent: false }), 'response'))[0])).worker)
+  const visit = async () =>
+    workers.add((await json((await once(get(url, { agent: false }), 'response'))[0])).worker)
   await visit()
   await run(...setting('ExecReload').map((word) => word.replace('$MAINPID', child.pid)))
   // Not polled by Vitest, which would forgive a request that fails.

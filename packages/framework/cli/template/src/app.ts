@@ -1,6 +1,6 @@
 import { type App, createApp } from '@tenon/app'
 import { problemDetails } from '@tenon/error-handler'
-import type { Logger } from '@tenon/logger'
+import { createLogger, type Logger } from '@tenon/logger'
 import { redirect } from '@tenon/message'
 import { openApi } from '@tenon/openapi'
 import { openApiPage } from '@tenon/openapi/page'
@@ -10,12 +10,12 @@ import { addNoteRoutes } from './notes.ts'
 const title = 'my-app'
 
 export interface AppParts {
-  logger: Logger
+  logger?: Logger
   isDevelopment?: boolean
 }
 
 /** Makes the app and opens no port, so that each test can have its own. */
-export function buildApp({ logger, isDevelopment }: AppParts): App {
+export default function buildApp({ logger = createLogger(), isDevelopment }: AppParts = {}): App {
   const app = createApp({ logger, isDevelopment, errorFormat: problemDetails() })
   app.use(requestLog(logger))
 

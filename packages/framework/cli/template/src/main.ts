@@ -1,7 +1,7 @@
 import { serve } from '@tenon/adapter-node'
 import { fingersCrossed } from '@tenon/fingers-crossed'
 import { consoleHandler, createLogger } from '@tenon/logger'
-import { buildApp } from './app.ts'
+import buildApp from './app.ts'
 import { readSettings } from './settings.ts'
 
 const settings = readSettings()

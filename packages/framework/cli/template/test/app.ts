@@ -4,7 +4,7 @@ import { toFetchHandler } from '@tenon/adapter-fetch'
 import { createClient } from '@tenon/api-client'
 import { consoleHandler, createLogger } from '@tenon/logger'
 import { api } from '../src/api.ts'
-import { buildApp } from '../src/app.ts'
+import buildApp from '../src/app.ts'
 
 /** A typed client of a fresh app, with no socket between them. */
 function connect() {
