@@ -17,7 +17,7 @@ const { values, positionals } = parseArgs({
     against: { type: 'string' },
     rounds: { type: 'string', default: '7' },
     seconds: { type: 'string', default: '1' },
-    'warm-up': { type: 'string', default: '3' },
+    'warm-up': { type: 'string', default: '8' },
     connections: { type: 'string', default: '32' },
     sessions: { type: 'string', default: '5000' },
     chart: { type: 'string' },

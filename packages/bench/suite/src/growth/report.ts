@@ -5,7 +5,7 @@ import { join } from 'node:path'
 import { gzipSync } from 'node:zlib'
 import { scriptCommand } from '../speed/commands.ts'
 import { route } from '../speed/exchanges.ts'
-import { median, type Method } from '../speed/method.ts'
+import { median, type Method, warmUp } from '../speed/method.ts'
 import {
   firstLine,
   here,
@@ -56,7 +56,7 @@ export async function reportGrowth(method: Method): Promise<void> {
   const connections = async (size: number): Promise<Figures> => {
     const workload = { name: 'route', exchange: route, connections: size }
     const server = await startServer('tenon', workload, method)
-    await server.run(method.warmUpSeconds)
+    await warmUp(server, method)
     const { busy, perSecond } = await server.run(3)
     const memoryMb = peakMemoryMb(server.child)
     await server.finish()

@@ -1,5 +1,12 @@
 import { startLoop } from './loop-process.ts'
-import { type Contender, inAlternatingOrder, median, type Method, type Round } from './method.ts'
+import {
+  type Contender,
+  inAlternatingOrder,
+  median,
+  type Method,
+  type Round,
+  warmUp,
+} from './method.ts'
 import { startServer } from './servers.ts'
 import { startServices } from './services.ts'
 import type { Rival, Workload } from './workloads.ts'
@@ -38,7 +45,7 @@ export async function compare(workload: Workload, method: Method): Promise<Compa
     const contender = exchange
       ? await startServer(name, { ...workload, exchange }, method, services)
       : startLoop(name, workload.name, method.folder)
-    await contender.run(method.warmUpSeconds)
+    await warmUp(contender, method)
     contenders.push(contender)
   }
   const rounds = await inAlternatingOrder(contenders, method.rounds, (contender) =>

@@ -2,6 +2,7 @@
 export interface Method {
   readonly rounds: number
   readonly seconds: number
+  /** The longest that a warm-up may take. */
   readonly warmUpSeconds: number
   readonly connections: number
   /** How many sessions a workload with sessions spreads its requests over. */
@@ -22,6 +23,16 @@ export interface Contender {
   run(seconds: number): Promise<Round>
   /** Checks its work once more, and ends it. */
   finish(): Promise<{ readonly roundTrips?: number | undefined }>
+}
+
+const warmUpSteps = 50_000
+
+/** Runs a contender until the JIT has seen enough of it, which takes a slow one longer. */
+export async function warmUp(contender: Contender, { warmUpSeconds }: Method): Promise<void> {
+  for (let [left, steps] = [warmUpSeconds, 0]; left > 0 && steps < warmUpSteps; left -= 2) {
+    const seconds = Math.min(left, 2)
+    steps += seconds * (await contender.run(seconds)).perSecond
+  }
 }
 
 export function median(values: readonly number[]): number {

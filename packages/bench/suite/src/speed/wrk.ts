@@ -50,7 +50,16 @@ export async function load(
   connections: number,
 ): Promise<Round> {
   const before = cpuNanoseconds(child)
-  const wrk = ['wrk', '-t1', `-c${connections}`, `-d${seconds}s`, '-s', script, url]
+  const wrk = [
+    'wrk',
+    '-t1',
+    `-c${connections}`,
+    `-d${seconds}s`,
+    '--timeout=10s',
+    '-s',
+    script,
+    url,
+  ]
   const [requests, microseconds, p99, failed] = await resultOf<[number, number, number, number]>(
     loadCore,
     wrk,
