@@ -165,7 +165,11 @@ export class NodeContext implements ContextInterface {
     if (aborted && (this.#controller || this.#abortListeners)) this.#abort()
     if (!this.#answered || !(aborted || this.#delivery === 'complete')) return
     const { method = '', url = '' } = this.#req
-    const outcome = { aborted, bytesSent: this.bytesSent, error: undefined, ...this.#failure }
-    this.#listeners?.finish(outcome, { method, path: url.split('?', 1)[0] ?? '' })
+    const outcome = { aborted, bytesSent: this.bytesSent, error: undefined }
+    const query = url.indexOf('?')
+    this.#listeners?.finish(Object.assign(outcome, this.#failure), {
+      method,
+      path: query === -1 ? url : url.slice(0, query),
+    })
   }
 }

@@ -60,10 +60,9 @@ export class Exchange {
     this.#settings = settings
     this.#context = new NodeContext(req, res, settings)
     this.#isFromEvent = settings.hosted && isFromEvent(req)
-    this.#held = settings.hosted ? heldBody(req) : undefined
+    this.#held = settings.hosted ? heldBody(req, this.#isFromEvent) : undefined
     const size = this.#held === undefined ? declaredSize(req) : 0
-    this.#body =
-      size === 0 ? null : new RequestBody(req, res, size, settings.bodyTimeoutMs, awaitsContinue)
+    this.#body = size === 0 ? null : new RequestBody(req, res, size, settings, awaitsContinue)
   }
 
   /** `answer` stands in for the handler. It gives nothing once the connection has been handed over. */
@@ -77,7 +76,9 @@ export class Exchange {
     let request: RequestInterface
     try {
       const context = this.#context
-      const lines = this.#settings.hosted ? hostedLines(req, this.#held) : req.rawHeaders
+      const lines = this.#settings.hosted
+        ? hostedLines(req, this.#isFromEvent, this.#held)
+        : req.rawHeaders
       const host = readHost(req, lines, context)
       request = this.#request = receivedRequest({
         method,

@@ -64,10 +64,10 @@ function held(bytes: Uint8Array, headers: HeldBody['headers']): HeldBody {
   }
 }
 
-export function heldBody(req: Parsed): HeldBody | undefined {
+export function heldBody(req: Parsed, fromEvent: boolean): HeldBody | undefined {
   if (replaysBody(req)) return undefined
   if (!req.readableDidRead) {
-    return isFromEvent(req) && req.body instanceof Uint8Array ? held(req.body, {}) : undefined
+    return fromEvent && req.body instanceof Uint8Array ? held(req.body, {}) : undefined
   }
   // A body parser undoes the content coding before it keeps anything.
   const decoded = { 'content-encoding': undefined }
@@ -80,8 +80,12 @@ export function heldBody(req: Parsed): HeldBody | undefined {
   return held(Buffer.from(text), { ...decoded, 'content-type': asUtf8 })
 }
 
-export function hostedLines(req: NodeRequest, body: HeldBody | undefined): string[] {
-  const lines = isFromEvent(req) ? linesOfEvent(req) : req.rawHeaders
+export function hostedLines(
+  req: NodeRequest,
+  fromEvent: boolean,
+  body: HeldBody | undefined,
+): string[] {
+  const lines = fromEvent ? linesOfEvent(req) : req.rawHeaders
   if (body === undefined) return lines
   const nameAt = (index: number): string => lines[index - (index % 2)]!.toLowerCase()
   return [

@@ -3,8 +3,8 @@ import type { BodySource } from '@tenon/message-interface'
 import { discardBody, linger, maxDiscardBytes } from './discard.ts'
 import { replaysBody } from './host-request.ts'
 import { isHttp2Request, type NodeRequest, type NodeResponse } from './node-types.ts'
+import type { Settings } from './options.ts'
 import { onResponseEnd } from './response-end.ts'
-import { atEndOfTurn } from './turn.ts'
 
 type Result = IteratorResult<Uint8Array>
 
@@ -22,6 +22,8 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
   readonly #timeoutMs: number
   readonly #chunks: Uint8Array[] = []
   readonly #awaitsContinue: boolean
+  /** At 0 the body is whole, some ticks before Node says so. */
+  #bytesToCome: number
   #listening = false
   #ended = false
   #reads = 0
@@ -34,13 +36,15 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     req: NodeRequest,
     res: NodeResponse,
     size: number | undefined,
-    timeoutMs: number,
+    { bodyTimeoutMs, hosted }: Settings,
     awaitsContinue: boolean,
   ) {
     this.size = size
     this.#req = req
     this.#res = res
-    this.#timeoutMs = timeoutMs
+    this.#timeoutMs = bodyTimeoutMs
+    // A host may state any length, and an HTTP/2 client may reset a stream after its last byte.
+    this.#bytesToCome = size === undefined || hosted || isHttp2Request(req) ? Infinity : size
     this.#awaitsContinue = awaitsContinue
   }
 
@@ -63,8 +67,8 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     if (chunk !== undefined) return Promise.resolve({ value: chunk })
     if (this.#ended) return Promise.resolve(ended)
     this.#req.resume()
-    // Most bodies arrive within this turn, and never need a timer.
-    if (this.#timeoutMs > 0) atEndOfTurn(() => this.#startTimer())
+    // Most bodies come with their headers, have been given by then, and never need a timer.
+    if (this.#timeoutMs > 0) process.nextTick(() => this.#startTimer())
     return new Promise((resolve, reject) => (this.#waiter = { resolve, reject }))
   }
 
@@ -140,13 +144,16 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
 
   #receive(chunk: Uint8Array): void {
     if (this.#failure !== undefined) return
+    this.#bytesToCome -= chunk.length
+    this.#ended = this.#bytesToCome === 0
     const waiter = this.#takeWaiter()
     if (waiter !== undefined) return waiter.resolve({ value: chunk })
     this.#chunks.push(chunk)
-    this.#req.pause()
+    if (!this.#ended) this.#req.pause()
   }
 
   #end(): void {
+    if (this.#ended) return
     // An HTTP/2 stream that the client resets ends like any other.
     if (this.#req.aborted) return this.#fail(cutShort())
     this.#ended = true
@@ -167,7 +174,7 @@ export class RequestBody implements BodySource, AsyncIterator<Uint8Array> {
     if (this.#failure !== undefined) return
     this.#failure = error
     this.#chunks.length = 0
-    if (this.#listening) this.#req.pause()
+    if (this.#listening && !this.#ended) this.#req.pause()
     this.#takeWaiter()?.reject(error)
   }
 

@@ -76,6 +76,6 @@ export function onResponseEnd(res: NodeResponse, listener: (complete: boolean) =
   }
   const forget = res.socket === null && socket ? onSocketClose(socket, () => end(false)) : undefined
   // Node also emits 'finish' when the last write fails.
-  res.once('finish', () => end(!socket?.destroyed && !socket?.errored))
-  res.once('close', () => end(false))
+  res.on('finish', () => end(!socket?.destroyed && !socket?.errored))
+  res.on('close', () => end(false))
 }
