@@ -12,7 +12,10 @@ export function withTemplateHelpers(
   helpers: TemplateHelpers,
 ): RequestInterface {
   const present = request.attribute(templateHelpersKey)
-  return request.withAttribute(templateHelpersKey, present ? { ...present, ...helpers } : helpers)
+  return request.withAttribute(
+    templateHelpersKey,
+    present ? Object.assign({}, present, helpers) : helpers,
+  )
 }
 
 const loaderKey = Symbol.for('tenon.lazyHelper')

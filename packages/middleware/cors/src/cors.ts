@@ -52,7 +52,9 @@ export function cors(options: CorsOptions): PrioritizedMiddlewareInterface {
     headers: typeof responseHeaders,
   ): ResponseInterface {
     const granted =
-      grant === undefined ? response : response.withHeaders({ [allowOrigin]: grant, ...headers })
+      grant === undefined
+        ? response
+        : response.withHeaders(Object.assign({ 'access-control-allow-origin': grant }, headers))
     // On refusals too, or a shared cache would give a refusal to an origin that is allowed.
     return typeof policy === 'string' ? granted : withVary(granted, 'Origin')
   }

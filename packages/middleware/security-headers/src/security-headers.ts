@@ -7,7 +7,7 @@ import {
   nonceKey,
   withTemplateHelpers,
 } from '@tenon/message/middleware'
-import type { ResponseInterface } from '@tenon/message-interface'
+import type { HeadersInterface, ResponseInterface } from '@tenon/message-interface'
 import type { PrioritizedMiddlewareInterface } from '@tenon/middleware-interface'
 import { Nonce } from './nonce.ts'
 import { type Directives, policyWriter } from './policy.ts'
@@ -23,6 +23,15 @@ export interface SecurityHeadersOptions {
 }
 
 type Line = [name: string, value: string]
+
+/** What to add over one scheme. */
+interface Plan {
+  /** All but the policy. */
+  readonly lines: readonly Line[]
+  /** All, checked once, for a response that has none of these `names` and needs no nonce. */
+  readonly usual: HeadersInterface
+  readonly names: readonly string[]
+}
 
 const hsts = 'strict-transport-security'
 
@@ -80,20 +89,31 @@ export function securityHeaders(
   const { csp = {}, reportOnly = false } = options
   const writePolicy = csp === false ? undefined : policyWriter(csp)
   const policyHeader = `content-security-policy${reportOnly ? '-report-only' : ''}`
-  const overHttps = fixedLines(options)
-  const overHttp = overHttps.filter(([name]) => name !== hsts)
+  const fixed = fixedLines(options)
+  const overHttps = planFor(fixed)
+  const overHttp = planFor(fixed.filter(([name]) => name !== hsts))
+
+  function planFor(lines: readonly Line[]): Plan {
+    const all: readonly Line[] = writePolicy
+      ? [...lines, [policyHeader, writePolicy(undefined)]]
+      : lines
+    return { lines, names: all.map(([name]) => name), usual: createHeaders(all) }
+  }
 
   function protect(
     response: ResponseInterface,
-    fixed: Line[],
+    { lines, names, usual }: Plan,
     nonce: NonceAttribute,
   ): ResponseInterface {
     const { headers, status } = response
-    const missing = fixed.filter(([name]) => !headers.has(name))
+    const needsNonce = nonce.isUsed || isStreamedPage(response)
+    if (!needsNonce && status !== 304 && !names.some((name) => headers.has(name))) {
+      return response.withHeaders(usual)
+    }
+    const missing = lines.filter(([name]) => !headers.has(name))
     // A 304's policy would replace the stored one, whose nonce is the one in the stored page.
     if (writePolicy !== undefined && status !== 304 && !headers.has(policyHeader)) {
-      const needed = nonce.isUsed || isStreamedPage(response)
-      missing.push([policyHeader, writePolicy(needed ? nonce.peek() : undefined)])
+      missing.push([policyHeader, writePolicy(needsNonce ? nonce.peek() : undefined)])
     }
     return response.withHeaders(missing)
   }
@@ -107,8 +127,8 @@ export function securityHeaders(
       const inner = withTemplateHelpers(request.withAttribute(nonceKey, nonce), {
         cspNonce: () => nonce.get(),
       })
-      const fixed = request.context.secure ? overHttps : overHttp
-      return andThen(next.handle(inner), (response) => protect(response, fixed, nonce))
+      const plan = request.context.secure ? overHttps : overHttp
+      return andThen(next.handle(inner), (response) => protect(response, plan, nonce))
     },
   }
 }

@@ -55,3 +55,14 @@ test('an entry of exactly maxSize fits, and a count of 15 digits is the longest'
   expect(store.increment('a', 1000)).toMatchObject({ count: 1e15 })
   expect(() => store.increment('a', 1000)).toThrow('holds no count')
 })
+
+test('a value that takes the place of an expired one outlives the sweep that it starts', async () => {
+  vi.useFakeTimers({ toFake: ['Date'] })
+  const store = memoryKeyValue()
+  await store.set('key', 'old', 10)
+  vi.advanceTimersByTime(10)
+  await store.set('key', 'new', 10)
+  expect(store.get('key')).toBe('new')
+  vi.advanceTimersByTime(10)
+  expect(store.get('key')).toBeUndefined()
+})

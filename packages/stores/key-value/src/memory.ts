@@ -19,9 +19,18 @@ export interface MemoryKeyValueOptions {
 
 const processLocalKey = Symbol.for('tenon.processLocal')
 const bytesPerEntry = 200
+/** A value that shrinks by up to this keeps its room, as a session does when its lock goes. */
+const maxSpareBytes = 64
+
+/** An entry, and the room that is counted for it. */
+interface Slot {
+  value: string
+  expiresAt: number
+  readonly size: number
+}
 
 class MemoryKeyValue implements KeyValueStore {
-  readonly #entries: LRUCache<string, Entry>
+  readonly #entries: LRUCache<string, Slot>
   #earliestExpiry = Infinity
   #writesSinceSweep = 0
 
@@ -51,15 +60,16 @@ class MemoryKeyValue implements KeyValueStore {
 
   #apply<Result>(key: string, change: Change<Result>): Result {
     const now = Date.now()
-    const entry = ifLive(this.#entries.get(key), now)
+    const slot = this.#entries.get(key)
+    const entry = ifLive(slot, now)
     const [next, result] = change(entry, now)
     if (next === undefined) this.#entries.delete(key)
-    else if (next !== entry) this.#write(key, next, now)
+    else if (next !== entry) this.#write(key, slot, next, now)
     return result
   }
 
-  #write(key: string, entry: Entry, now: number): void {
-    const size = bytesPerEntry + 2 * (key.length + entry.value.length)
+  #write(key: string, slot: Slot | undefined, { value, expiresAt }: Entry, now: number): void {
+    const size = bytesPerEntry + 2 * (key.length + value.length)
     const { maxSize } = this.#entries
     if (size > maxSize) {
       throw new RangeError(
@@ -68,9 +78,15 @@ class MemoryKeyValue implements KeyValueStore {
     }
     // Spaced by writes, a sweep costs each of them a few steps, and needs no timer.
     const paidFor = ++this.#writesSinceSweep >= this.#entries.size / 8
+    const fits = slot !== undefined && size <= slot.size && slot.size - size <= maxSpareBytes
+    // Before the sweep, which must not take this slot for expired.
+    if (fits) {
+      slot.value = value
+      slot.expiresAt = expiresAt
+    }
     if (paidFor && now >= this.#earliestExpiry) this.#sweep(now)
-    this.#entries.set(key, entry, { size })
-    this.#earliestExpiry = Math.min(this.#earliestExpiry, entry.expiresAt)
+    if (!fits) this.#entries.set(key, { value, expiresAt, size }, { size })
+    this.#earliestExpiry = Math.min(this.#earliestExpiry, expiresAt)
   }
 
   #sweep(now: number): void {

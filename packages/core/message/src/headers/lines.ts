@@ -63,7 +63,11 @@ export function setLine(lines: Lines, name: string, value: HeaderValue): Lines {
 }
 
 export function setLines(lines: Lines, input: HeadersInput): Lines {
-  const added = toLines(input)
+  // The lines of read-only headers were checked when those were made.
+  const added =
+    Symbol.iterator in input && 'flat' in input && Array.isArray(input.flat)
+      ? (input.flat as Lines)
+      : toLines(input)
   return keepLines(lines, (name) => indexOfName(added, name) === -1).concat(added)
 }
 

@@ -29,7 +29,7 @@ export class FinishListeners {
   ): void {
     if (this.#outcome !== undefined) return
     let reported = result.error === undefined
-    const outcome = { ...result, markReported: (): void => void (reported = true) }
+    const outcome = Object.assign({ markReported: (): void => void (reported = true) }, result)
     this.#outcome = outcome
     for (const listener of this.#listeners.splice(0)) this.#call(listener, outcome)
     if (reported) return

@@ -64,7 +64,7 @@ function fromRawBytes(text: string): string {
 function decodeCookie(sent: string): string {
   const value = /^".*"$/.test(sent) ? sent.slice(1, -1) : sent
   try {
-    return decodeURIComponent(value)
+    return value.includes('%') ? decodeURIComponent(value) : value
   } catch {
     return value
   }

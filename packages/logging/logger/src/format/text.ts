@@ -18,12 +18,18 @@ export function toJson(data: unknown): string {
   return oneLine(JSON.stringify(data) ?? 'null')
 }
 
-let lastTime = Number.NaN
-let lastText = 'unknown'
+let lastSecond = Number.NaN
+/** Up to the point before the milliseconds. */
+let secondText: string | undefined
 
-/** The time in ISO 8601. Records come in bursts, so the last answer is kept. */
+/** The time in ISO 8601. Records come in bursts, so the text of the last second is kept. */
 export function isoTime(time: number): string {
-  if (time === lastTime) return lastText
-  lastTime = time
-  return (lastText = new Date(time).toJSON() ?? 'unknown')
+  const whole = Math.trunc(time)
+  const second = Math.floor(whole / 1000) * 1000
+  if (second !== lastSecond) {
+    lastSecond = second
+    secondText = (new Date(second).toJSON() as string | null)?.slice(0, -4)
+  }
+  if (secondText === undefined) return 'unknown'
+  return `${secondText}${String(whole - second).padStart(3, '0')}Z`
 }
