@@ -1,7 +1,6 @@
 import { checkJsonValue } from './json-value.ts'
 import { randomHex } from './random.ts'
-import type { Content } from './record.ts'
-import type { Stored } from './records.ts'
+import type { Content, Stored } from './record.ts'
 
 /** What a session keeps for as long as it keeps its id. */
 export interface Identity {
@@ -12,6 +11,12 @@ export interface Identity {
 
 function newIdentity(): Identity {
   return { id: randomHex(), secret: randomHex(), createdAt: Date.now() }
+}
+
+function toMap(values: Content['data'] = {}): Map<string, unknown> {
+  const map = new Map<string, unknown>()
+  for (const key of Object.keys(values)) map.set(key, values[key])
+  return map
 }
 
 function checkKey(key: string): string {
@@ -32,12 +37,14 @@ export class Draft {
   readonly close: () => Promise<void>
   readonly #data: Map<string, unknown>
   readonly #flash: Map<string, unknown>
+  /** The content that it began with, for as long as nothing can have changed it. */
+  #untouched: string | undefined
 
   constructor(stored: Stored | undefined, close: () => Promise<void>) {
-    // Parsed anew, so that a change deep inside a value never reaches the record that it began as.
-    const { data = {}, flash = {} }: Partial<Content> = stored ? JSON.parse(stored.text) : {}
-    this.#data = new Map(Object.entries(data))
-    this.#flash = new Map(Object.entries(flash))
+    this.#untouched = stored?.record.content
+    const { data, flash }: Partial<Content> = JSON.parse(this.#untouched ?? '{}')
+    this.#data = toMap(data)
+    this.#flash = toMap(flash)
     this.identity = stored
       ? { id: stored.id, secret: stored.record.secret, createdAt: stored.record.createdAt }
       : newIdentity()
@@ -57,8 +64,9 @@ export class Draft {
     return this.#flash.size > 0
   }
 
-  /** A copy of the values, checked again: one may have been changed in place since it was set. */
-  content(entryLimit: number): Content {
+  /** The values as JSON, checked again: one may have been changed in place since it was set. */
+  content(entryLimit: number): string {
+    if (this.#untouched !== undefined) return this.#untouched
     for (const [key, value] of [...this.#data, ...this.#flash]) checkJsonValue(key, value)
     const [data, flash] = [Object.fromEntries(this.#data), Object.fromEntries(this.#flash)]
     const json = JSON.stringify({ data, flash })
@@ -67,11 +75,15 @@ export class Draft {
         `The session is over ${entryLimit} bytes; store less, or raise "entryLimit"`,
       )
     }
-    return JSON.parse(json)
+    return json
   }
 
   get(key: string, fallback?: unknown): unknown {
-    return this.has(key) ? this.#data.get(key) : fallback
+    if (!this.has(key)) return fallback
+    const value = this.#data.get(key)
+    // Its holder may change it in place.
+    if (typeof value === 'object') this.#untouched = undefined
+    return value
   }
 
   has(key: string): boolean {
@@ -113,6 +125,7 @@ export class Draft {
     this.fate = 'destroyed'
     this.identity = newIdentity()
     this.isWanted = false
+    this.#untouched = undefined
     this.#data.clear()
     this.#flash.clear()
   }
@@ -126,6 +139,7 @@ export class Draft {
   #put(values: Map<string, unknown>, key: string, value: unknown): void {
     this.#checkOpen()
     checkKey(key)
+    this.#untouched = undefined
     if (value === undefined) return void values.delete(key)
     checkJsonValue(key, value)
     values.set(key, value)

@@ -2,15 +2,15 @@ import { within } from '@tenon/message/middleware'
 import type { ContextInterface } from '@tenon/message-interface'
 import { stillLocked } from './failures.ts'
 import type { Limits } from './options.ts'
-import { formatRecord, type Replaced, revise, type SessionRecord } from './record.ts'
-import { type Found, isStored, type Records, type Stored } from './records.ts'
+import { type Replaced, revise, type SessionRecord, type Stored } from './record.ts'
+import { type Found, isStored, type Records } from './records.ts'
 
 const maxPollMs = 25
 
 /** The requests of this process that wait for one session. Only the first of them asks the store. */
 interface Line {
-  last: Promise<unknown>
-  wake?: () => void
+  last: Promise<unknown> | undefined
+  wake: (() => void) | undefined
 }
 
 /** Takes and releases the locks of sessions. */
@@ -24,13 +24,14 @@ export class Locks {
     this.#limits = limits
   }
 
-  /** The session, locked; or what is there in its place. */
-  async acquire(id: string, context: ContextInterface): Promise<Found> {
+  /** The session, locked; or what is there in its place. `wasRead` says that this request has read it. */
+  async acquire(id: string, context: ContextInterface, wasRead: boolean): Promise<Found> {
     const deadline = performance.now() + this.#limits.lockWaitMs
-    const line = this.#lines.get(id) ?? { last: Promise.resolve() }
+    const line = this.#lines.get(id) ?? { last: undefined, wake: undefined }
     this.#lines.set(id, line)
+    const poll = () => this.#poll(id, line, deadline, context, wasRead)
     // A failure of the store runs down the whole line, so that nobody waits for a timeout of its own.
-    const turn = line.last.then(() => this.#poll(id, line, deadline, context))
+    const turn = line.last?.then(poll) ?? poll()
     line.last = turn
     try {
       const found = await turn
@@ -70,7 +71,12 @@ export class Locks {
     line: Line,
     deadline: number,
     context: ContextInterface,
+    wasRead: boolean,
   ): Promise<Found | 'busy'> {
+    // A right guess saves the read. A wrong one is a swap that changes nothing.
+    const guess = this.#records.guess(id, wasRead)
+    const lockedAtOnce = guess && (await this.#tryLock(guess))
+    if (lockedAtOnce) return lockedAtOnce
     for (let attempt = 1; ; attempt++) {
       const woken = new Promise<void>((resolve) => (line.wake = resolve))
       const found = await this.#records.find(id)
@@ -86,10 +92,9 @@ export class Locks {
   async #tryLock({ id, text, record: free }: Stored): Promise<Stored | undefined> {
     const now = Date.now()
     if ((free.lockedUntil ?? 0) > now) return undefined
-    const record = revise(free, { lockedUntil: now + this.#limits.lockLeaseMs })
+    const record = revise(free, now + this.#limits.lockLeaseMs)
     try {
-      const taken = await this.#records.swap(id, text, record)
-      return taken ? { id, text: formatRecord(record), record } : undefined
+      return await this.#records.put(id, text, record)
     } catch (error) {
       this.#records.undo(id, record, free)
       throw error

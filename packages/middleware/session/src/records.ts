@@ -1,23 +1,26 @@
 import type { KeyValueStore } from '@tenon/store-interface'
 import { storeFailed } from './failures.ts'
+import { LastSeen } from './last-seen.ts'
 import type { Limits } from './options.ts'
-import { formatRecord, parseRecord, type Replaced, revise, type SessionRecord } from './record.ts'
+import {
+  formatRecord,
+  parseRecord,
+  type Replaced,
+  revise,
+  type SessionRecord,
+  type Stored,
+} from './record.ts'
 import { TimedStore } from './timed-store.ts'
 
 /** Longer than any request that was under way when the id was replaced. */
 const replacedTtlMs = 3_600_000
 const maxTouchIntervalMs = 60_000
 
-/** A session as it was seen in the store. `text` is what a compare-and-set must still find. */
-export interface Stored {
-  readonly id: string
-  readonly text: string
-  readonly record: SessionRecord
-}
-
 export type Found = Stored | Replaced | undefined
 
 export const isStored = (found: Found): found is Stored => found !== undefined && 'record' in found
+
+type How = 'swap' | 'swapBack'
 
 const keyOf = (id: string): string => `session:${id}`
 
@@ -25,6 +28,7 @@ const keyOf = (id: string): string => `session:${id}`
 export class Records {
   readonly #store: TimedStore
   readonly #limits: Limits
+  readonly #lastSeen = new LastSeen()
 
   constructor(store: KeyValueStore, limits: Limits) {
     this.#store = new TimedStore(store, limits.storeTimeoutMs)
@@ -34,13 +38,17 @@ export class Records {
   async find(id: string): Promise<Found> {
     try {
       const text = await this.#store.get(keyOf(id))
-      if (text === undefined) return undefined
-      const record = parseRecord(keyOf(id), text)
-      if ('replacedAt' in record) return record
-      return this.#timeLeft(record) > 0 ? { id, text, record } : undefined
+      const found = this.#lastSeen.confirm(id, text) ?? this.#parse(id, text)
+      return isStored(found) && this.#timeLeft(found.record) <= 0 ? undefined : found
     } catch (cause) {
       throw storeFailed(cause)
     }
+  }
+
+  /** What `find` would most likely give, with no call of the store. Good only as what a swap expects. */
+  guess(id: string, isFresh: boolean): Stored | undefined {
+    const stored = this.#lastSeen.guess(id, isFresh)
+    return stored && this.#timeLeft(stored.record) > 0 ? stored : undefined
   }
 
   /** Restarts the idle time of a session that is only read, now and then. It disturbs no lock. */
@@ -51,16 +59,39 @@ export class Records {
     await this.swap(id, text, { ...record, usedAt: now }).catch(() => {})
   }
 
-  /** Writes `next` if the store still holds `expected`. */
-  async swap(
+  /** Writes a session if the store still holds `expected`. Gives it as stored, if it did. */
+  async put(
     id: string,
     expected: string | undefined,
-    next: SessionRecord | Replaced | undefined,
-    how: 'swap' | 'swapBack' = 'swap',
-  ): Promise<boolean> {
-    const ttl = next && Math.max('replacedAt' in next ? replacedTtlMs : this.#timeLeft(next), 1)
+    record: SessionRecord,
+    how: How = 'swap',
+  ): Promise<Stored | undefined> {
+    const stored = { id, text: formatRecord(record), record }
+    const ttl = Math.max(this.#timeLeft(record), 1)
     try {
-      return await this.#store[how](keyOf(id), expected, next && formatRecord(next), ttl)
+      if (!(await this.#store[how](keyOf(id), expected, stored.text, ttl))) return undefined
+    } catch (cause) {
+      throw storeFailed(cause)
+    }
+    return this.#lastSeen.note(stored)
+  }
+
+  /** Writes `next`, which may end the session, if the store still holds `expected`. */
+  async swap(
+    id: string,
+    expected: string,
+    next: SessionRecord | Replaced | undefined,
+    how: How = 'swap',
+  ): Promise<boolean> {
+    if (next && 'content' in next) return (await this.put(id, expected, next, how)) !== undefined
+    this.#lastSeen.forget(id)
+    try {
+      return await this.#store[how](
+        keyOf(id),
+        expected,
+        next && formatRecord(next),
+        next && replacedTtlMs,
+      )
     } catch (cause) {
       throw storeFailed(cause)
     }
@@ -79,6 +110,12 @@ export class Records {
     const found = await this.find(id).catch(() => undefined)
     if (found === undefined || isStored(found)) return
     await this.swap(id, formatRecord(found), revise(record)).catch(() => {})
+  }
+
+  #parse(id: string, text: string | undefined): Found {
+    if (text === undefined) return undefined
+    const record = parseRecord(keyOf(id), text)
+    return 'replacedAt' in record ? record : this.#lastSeen.note({ id, text, record })
   }
 
   #timeLeft({ createdAt, usedAt, lockedUntil = 0 }: SessionRecord): number {

@@ -1,10 +1,16 @@
 import { judgeError, type SessionAttribute, type SessionSecret } from '@tenon/message/middleware'
-import type { RequestInterface, ResponseInterface } from '@tenon/message-interface'
+import type {
+  ContextInterface,
+  RequestInterface,
+  ResponseInterface,
+} from '@tenon/message-interface'
 import { Draft } from './draft.ts'
 import { idReplaced, tooLate } from './failures.ts'
-import { type Found, isStored, type Stored } from './records.ts'
+import type { Stored } from './record.ts'
+import { type Found, isStored } from './records.ts'
 import { type CookieChange, save, type Storage, unlock } from './save.ts'
-import type { SessionCookie, SignedId } from './session-cookie.ts'
+import type { SessionCookie } from './session-cookie.ts'
+import type { SignedId } from './signer.ts'
 
 /** For so long after a new id was made, a request with the old one may have crossed it on the wire. */
 const crossingMs = 10_000
@@ -16,6 +22,9 @@ interface Opened {
   readonly isOvertaken: boolean
   closing?: Promise<void>
 }
+
+const arrivalOf = ({ startedAt }: ContextInterface): number =>
+  Date.now() - (performance.now() - startedAt)
 
 const closed = (): Error =>
   new Error('The session is closed; call getSession(request) again to change it')
@@ -48,8 +57,9 @@ export class RequestSession implements SessionAttribute {
 
   async open(): Promise<Draft> {
     this.#use()
+    this.#opening ??= this.#lock(this.#viewing !== undefined)
     this.#viewing = undefined
-    return (await (this.#opening ??= this.#lock())).draft
+    return (await this.#opening).draft
   }
 
   async read(): Promise<Draft> {
@@ -120,16 +130,17 @@ export class RequestSession implements SessionAttribute {
     return draft
   }
 
-  async #lock(): Promise<Opened> {
+  async #lock(wasRead: boolean): Promise<Opened> {
     const { context } = this.#request
     const id = await this.#currentId()
-    const found: Found = id === undefined ? id : await this.#storage.locks.acquire(id, context)
+    const found: Found =
+      id === undefined ? id : await this.#storage.locks.acquire(id, context, wasRead)
     const held = isStored(found) ? found : undefined
-    const arrivedAt = Date.now() - (performance.now() - context.startedAt)
     const opened: Opened = {
       draft: new Draft(held, () => this.#close(opened)),
       held,
-      isOvertaken: !!found && !isStored(found) && arrivedAt < found.replacedAt + crossingMs,
+      isOvertaken:
+        !!found && !isStored(found) && arrivalOf(context) < found.replacedAt + crossingMs,
     }
     return opened
   }

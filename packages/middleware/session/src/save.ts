@@ -2,8 +2,8 @@ import type { Draft, Identity } from './draft.ts'
 import { lockLost } from './failures.ts'
 import type { Locks } from './locks.ts'
 import type { Limits } from './options.ts'
-import { type Content, revise } from './record.ts'
-import type { Records, Stored } from './records.ts'
+import { revise, type Stored } from './record.ts'
+import type { Records } from './records.ts'
 
 /** Where one middleware's sessions are kept. */
 export interface Storage {
@@ -14,8 +14,6 @@ export interface Storage {
 
 /** What the client's cookie must become: another session's, removed, or (`undefined`) as it is. */
 export type CookieChange = Identity | 'removed' | undefined
-
-const asText = ({ data, flash }: Content): string => JSON.stringify([data, flash])
 
 /** Releases the lock and changes nothing. If that fails nothing is lost, and the lease ends it. */
 export async function unlock({ locks }: Storage, held: Stored | undefined): Promise<void> {
@@ -33,7 +31,7 @@ export async function save(
   const release = async (next: Parameters<Locks['release']>[1]): Promise<void> => {
     if (held && !(await locks.release(held, next))) throw lockLost(limits.lockLeaseMs)
   }
-  let content: Content
+  let content: string
   try {
     content = draft.content(limits.entryLimit)
   } catch (error) {
@@ -41,18 +39,19 @@ export async function save(
     throw error
   }
 
+  const { secret, createdAt } = identity
   if (held !== undefined && fate === 'kept') {
-    if (asText(content) === asText(held.record)) await unlock(storage, held)
-    else await release(revise(held.record, content))
+    if (content === held.record.content) await unlock(storage, held)
+    else await release(revise({ secret, createdAt, content }))
     return undefined
   }
   if (fate === 'destroyed') await release(undefined)
   if (draft.isEmpty && !draft.isWanted) return fate === 'destroyed' ? 'removed' : undefined
 
   // The new session comes first: a failure in between must leave the client with its old one.
-  const created = revise({ secret: identity.secret, createdAt: identity.createdAt, ...content })
+  const created = revise({ secret, createdAt, content })
   try {
-    if (!(await records.swap(identity.id, undefined, created))) throw lockLost(limits.lockLeaseMs)
+    if (!(await records.put(identity.id, undefined, created))) throw lockLost(limits.lockLeaseMs)
     if (held && fate === 'copied') await release(revise(held.record))
     if (fate === 'replaced') await release({ replacedAt: Date.now() })
     return identity

@@ -4,6 +4,7 @@ import { sessionKey } from '@tenon/message/middleware'
 import fc from 'fast-check'
 import { beforeEach, expect, test, vi } from 'vitest'
 import { getSession } from './index.ts'
+import * as randomness from './random.ts'
 import { cookieOf, createSite } from './test-support/site.ts'
 
 const fixture = JSON.parse(
@@ -49,8 +50,9 @@ test('the cookies and records of format 1 open, whole', async () => {
 
 test('format 1 is what a login writes', async () => {
   const [oldId, id] = [replacedCookie, cookie].map((text) => text.split('.')[1])
-  // In the order of use: a new session and its save, a lock, a new id and its save, and a lock.
-  const random = [oldId, '', '', '', id, record.secret, '', record.revision]
+  // In the order of use: a new session's id and secret, and those that the login gives it.
+  const random = [oldId, '', id, record.secret]
+  vi.spyOn(randomness, 'uniqueHex').mockReturnValue(record.revision)
   vi.spyOn(crypto, 'getRandomValues').mockImplementation(() =>
     Buffer.from(random.shift() ?? '', 'hex'),
   )
