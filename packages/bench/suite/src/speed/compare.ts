@@ -13,7 +13,7 @@ import type { Rival, Workload } from './workloads.ts'
 
 /** One contender's medians. */
 export interface Figures extends Round {
-  readonly roundTrips?: number | undefined
+  readonly redisCommands?: number | undefined
 }
 
 export interface Comparison {

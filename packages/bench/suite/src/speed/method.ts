@@ -22,10 +22,10 @@ export interface Round {
 export interface Contender {
   run(seconds: number): Promise<Round>
   /** Checks its work once more, and ends it. */
-  finish(): Promise<{ readonly roundTrips?: number | undefined }>
+  finish(): Promise<{ readonly redisCommands?: number | undefined }>
 }
 
-const warmUpSteps = 50_000
+const warmUpSteps = 30_000
 
 /** Runs a contender until the JIT has seen enough of it, which takes a slow one longer. */
 export async function warmUp(contender: Contender, { warmUpSeconds }: Method): Promise<void> {

@@ -37,9 +37,9 @@ function cellsOf({ rival, ratios, ours, theirs }: Comparison): string[] {
 
 /** What the table has no column for. */
 function remarksOn({ title, connections }: Workload, who: string, figures: Figures): string[] {
-  const { roundTrips, busy } = figures
+  const { redisCommands, busy } = figures
   const remarks = []
-  if (roundTrips) remarks.push(`round trips to Redis for a request: ${rounded(roundTrips, 2)}`)
+  if (redisCommands) remarks.push(`Redis commands for a request: ${rounded(redisCommands, 3)}`)
   // On one connection, every server waits for the client.
   if (busy < leastBusy && connections !== 1) remarks.push(`${Math.round(busy * 100)}% busy`)
   return remarks.map((remark) => `- ${title}, ${who}: ${remark}`)

@@ -40,7 +40,7 @@ export async function startServer(
       const { redis } = services
       const commands = redis && (await countCommands(redis, () => check(lastChecks)))
       await stop(child)
-      return { roundTrips: commands ? commands / lastChecks : undefined }
+      return { redisCommands: commands ? commands / lastChecks : undefined }
     },
   }
 }

@@ -177,17 +177,13 @@ export const workloads: readonly Workload[] = [
     rivals: [{ name: 'tenon', title: 'without it', bar: 0.97 }],
   },
   {
-    name: 'batching',
-    title: 'One route, responses batched',
-    own: 'tenon',
-    exchange: exchanges.route,
-    rivals: [{ name: 'tenon-unbatched', title: 'unbatched', bar: 1.05 }],
-  },
-  {
     name: 'control',
-    title: 'Control: one route',
+    title: 'One route, against Tenon',
     own: 'tenon',
     exchange: exchanges.route,
-    rivals: [{ name: 'tenon', title: 'itself' }],
+    rivals: [
+      { name: 'tenon-unbatched', title: 'unbatched', bar: 1.05 },
+      { name: 'tenon', title: 'itself' },
+    ],
   },
 ]
