@@ -5,8 +5,8 @@ export default {
   treatConfigHintsAsErrors: true,
   preprocessor: ['./packages/tooling/devkit/analyzers/knip-allowances.js'],
   workspaces: {
-    // A task starts it, and it loads its type-aware half.
-    '.': { ignoreDependencies: ['oxlint', 'oxlint-tsgolint'] },
+    // Tasks start these, and oxlint loads its type-aware half.
+    '.': { ignoreDependencies: ['oxlint', 'oxlint-tsgolint', 'turbo'] },
     'packages/tooling/devkit': {
       entry: [
         'src/*/check-*.js',

@@ -2,9 +2,7 @@
 import { endpoint } from '@tenon/endpoints'
 import { z } from 'zod'
 
-export const NewNote = z
-  .object({ title: z.string().trim().min(1).max(200) })
-  .meta({ id: 'NewNote' })
+const NewNote = z.object({ title: z.string().trim().min(1).max(200) }).meta({ id: 'NewNote' })
 export const Note = NewNote.extend({ id: z.int().positive() }).meta({ id: 'Note' })
 export type Note = z.infer<typeof Note>
 
