@@ -118,22 +118,26 @@ type Data<Status, Declared> = Declared extends SchemaLike
         ? unknown
         : undefined
 
-/** What a call gives: one of its endpoint's responses. `status` and `ok` narrow `data`. */
-export type CallResult<Given extends AnyEndpoint> = 'responses' extends keyof Given['definition']
+type Results<Responses> = Responses extends unknown
   ? {
-      [Status in keyof Given['definition']['responses']]: {
+      [Status in keyof Responses]: {
         /** The response's status. */
         readonly status: Status
         /** Whether that is a 2xx. */
         readonly ok: `${Status & number}` extends `2${string}` ? true : false
         /** The parsed body. */
-        readonly data: Data<Status, Given['definition']['responses'][Status]>
+        readonly data: Data<Status, Responses[Status]>
         /** The response's headers. */
         readonly headers: Headers
         /** The response. Its body is unread only where the endpoint declares a media type. */
         readonly response: Response
       }
-    }[keyof Given['definition']['responses']]
+    }[keyof Responses]
+  : never
+
+/** What a call gives: one of its endpoint's responses. `status` and `ok` narrow `data`. */
+export type CallResult<Given extends AnyEndpoint> = 'responses' extends keyof Given['definition']
+  ? Results<Given['definition']['responses']>
   : never
 
 /** Calls an endpoint. `init` takes what `fetch` does, such as more headers. */

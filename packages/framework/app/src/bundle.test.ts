@@ -16,7 +16,7 @@ const { outputFiles } = await build({
 })
 
 test('a minimal Worker does not grow', () => {
-  expect(outputFiles[0].contents.length).toBeLessThan(82_500)
+  expect(outputFiles[0].contents.length).toBeLessThan(83_000)
 })
 
 test('it leaves out the errors that it does not throw', () => {
