@@ -1,5 +1,5 @@
 import type { TLSSocket } from 'node:tls'
-import { abortWatchKey, FinishListeners } from '@tenon/message/adapter'
+import { AbortSource, abortSourceKey, FinishListeners } from '@tenon/message/adapter'
 import type { ContextInterface, HeadersInput, ResponseOutcome } from '@tenon/message-interface'
 import { type Addresses, copyAddresses } from './addresses.ts'
 import { isHttp2Request, type NodeRequest, type NodeResponse } from './node-types.ts'
@@ -16,9 +16,7 @@ export class NodeContext implements ContextInterface {
   readonly #res: NodeResponse
   readonly #settings: Settings
   readonly #addresses: Addresses
-  #controller: AbortController | undefined
-  #abortListeners: Set<(reason: unknown) => void> | undefined
-  #abortReason: DOMException | undefined
+  #abortSource: AbortSource | undefined
   #listeners: FinishListeners | undefined
   #watching = false
   /** `sent` is handed to Node in full; only a watcher learns whether it left the machine. */
@@ -65,19 +63,11 @@ export class NodeContext implements ContextInterface {
   }
 
   get signal(): AbortSignal {
-    this.#controller ??= new AbortController()
-    this.#watch()
-    return this.#controller.signal
+    return this.#watchedSource().signal
   }
 
-  [abortWatchKey](
-    context: ContextInterface,
-    listener: (reason: unknown) => void,
-  ): (() => void) | undefined {
-    if (context !== this) return undefined
-    const listeners = (this.#abortListeners ??= new Set()).add(listener)
-    this.#watch()
-    return () => listeners.delete(listener)
+  [abortSourceKey](asked: object): AbortSource | undefined {
+    return asked === this ? this.#watchedSource() : undefined
   }
 
   get closing(): AbortSignal | undefined {
@@ -133,6 +123,12 @@ export class NodeContext implements ContextInterface {
     this.#announce()
   }
 
+  #watchedSource(): AbortSource {
+    this.#abortSource ??= new AbortSource()
+    this.#watch()
+    return this.#abortSource
+  }
+
   #watch(): void {
     if (!this.#watching) {
       this.#watching = true
@@ -148,21 +144,10 @@ export class NodeContext implements ContextInterface {
     this.#announce()
   }
 
-  #abort(): void {
-    const reason = (this.#abortReason ??= new DOMException(
-      'The connection has closed',
-      'AbortError',
-    ))
-    this.#controller?.abort(reason)
-    for (const listener of this.#abortListeners ?? []) {
-      this.#abortListeners!.delete(listener)
-      listener(reason)
-    }
-  }
-
   #announce(): void {
     const aborted = this.#delivery === 'aborted'
-    if (aborted && (this.#controller || this.#abortListeners)) this.#abort()
+    if (aborted && this.#abortSource?.aborted === false)
+      this.#abortSource.abort(new DOMException('The connection has closed', 'AbortError'))
     if (!this.#answered || !(aborted || this.#delivery === 'complete')) return
     const { method = '', url = '' } = this.#req
     const outcome = { aborted, bytesSent: this.bytesSent, error: undefined }

@@ -25,6 +25,14 @@ test("listeners get the signal's reason once, unless they have stopped, and a la
   expect(early.mock.calls[0][0]).toBe(context.signal.reason)
 })
 
+test('a copy of the context that keeps the signal is told too', async () => {
+  const { request, socket } = await pending()
+  const { context } = request.withContext({ secure: true })
+  const reason = new Promise((resolve) => onAbort(context, resolve))
+  socket.destroy()
+  expect(await reason).toBe(context.signal.reason)
+})
+
 test('a whole response calls no listener', async () => {
   const [listener, finished] = [vi.fn(), deferred()]
   const { send } = await start(({ context }) => {

@@ -80,8 +80,8 @@ export class InwardCall {
   /** Whether its answer may differ from what the URL gives now, so that nothing follows from it. */
   get untypical(): boolean {
     const { request } = this.#exchange
-    const { signal } = this.#lifeline ?? request.context
-    return this.flight.outdated || signal.aborted || isOddlySpelled(request)
+    const { aborted } = this.#lifeline?.source ?? request.context.signal
+    return this.flight.outdated || aborted || isOddlySpelled(request)
   }
 
   /** Says whether the call may go ahead; `false` means that another process has the lock. */
@@ -95,7 +95,7 @@ export class InwardCall {
 
   /** The request, with a signal that does not depend on one client if others depend on the call. */
   detach(request: RequestInterface): RequestInterface {
-    return this.role === 'lone' ? request : request.withContext({ signal: this.#watch().signal })
+    return this.role === 'lone' ? request : request.withContext(this.#watch().asChanges())
   }
 
   /** Whether a response may go into the store. */
@@ -126,7 +126,7 @@ export class InwardCall {
           size: statedSize(response),
           limit: settings.entryLimit,
           stallMs: settings.backgroundTimeoutMs,
-          signal: this.#watch().signal,
+          signal: this.#watch().source.signal,
           isPersonal: () => this.#isPersonal(policy),
           onClientGone: () => this.#watch().limit(),
           commit: () => this.#commit(policy),
@@ -230,7 +230,7 @@ export class InwardCall {
     const { backgroundTimeoutMs } = this.#cache.settings
     this.#lifeline = new Lifeline(client, backgroundTimeoutMs, isOutgoing, isAwaited)
     // A handler that ignores its signal must not keep the lock.
-    this.#lifeline.signal.addEventListener('abort', () => this.end('done'))
+    if (!this.#lifeline.source.aborted) this.#lifeline.source.watch(() => this.end('done'))
     context.waitUntil(this.ended)
     return this.#lifeline
   }

@@ -1,5 +1,6 @@
+import { AbortSource, abortSourceKey } from '@tenon/message/adapter'
 import { onAbort } from '@tenon/message/middleware'
-import type { ContextInterface } from '@tenon/message-interface'
+import type { ContextChanges, ContextInterface } from '@tenon/message-interface'
 
 /** How long a call goes on for nobody, in case another request comes to wait for it. */
 const graceMs = 1000
@@ -9,7 +10,7 @@ const graceMs = 1000
  * if nobody waits for it, and else up to a timeout. After `release` it follows the client's signal.
  */
 export class Lifeline {
-  readonly #controller = new AbortController()
+  readonly source: AbortSource = new AbortSource()
   readonly #timeoutMs: number
   readonly #timers: ReturnType<typeof setTimeout>[] = []
   #holders = 0
@@ -43,8 +44,17 @@ export class Lifeline {
     else onAbort(client, onLeave)
   }
 
-  get signal(): AbortSignal {
-    return this.#controller.signal
+  /** What gives a context this signal, which is still made only on demand. */
+  asChanges(): ContextChanges {
+    const { source } = this
+    const changes = {
+      get signal(): AbortSignal {
+        return source.signal
+      },
+      [abortSourceKey]: (asked: object): AbortSource | undefined =>
+        asked === changes ? source : undefined,
+    }
+    return changes
   }
 
   /** No client needs the call any more, so it has only so long. */
@@ -76,8 +86,8 @@ export class Lifeline {
   }
 
   #abort(reason: unknown): void {
-    if (this.#holders === 0) this.#controller.abort(reason)
-    else this.#postponed ??= () => this.#controller.abort(reason)
+    if (this.#holders === 0) this.source.abort(reason)
+    else this.#postponed ??= () => this.source.abort(reason)
   }
 
   #leave(state: 'released' | 'complete'): void {

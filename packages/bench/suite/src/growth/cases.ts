@@ -56,7 +56,12 @@ async function cache(store: Store): Promise<Figures> {
     text(`${id} of ${++misses}`, { headers: { 'Cache-Control': 'max-age=3600' } }),
   )
   const write = await cpuMicrosecondsEach(size, (index) => get(app, `/${index}`))
-  const hit = await cpuMicrosecondsEach(30_000, (index) => get(app, `/${scatter(index, size)}`))
+  // A sweep that the writes have begun would count as the cost of the hits.
+  await store.cleanup()
+  // An entry's first hit costs more than later ones, so every size must have the same share of those.
+  const hit = await cpuMicrosecondsEach(30_000, (index) =>
+    get(app, `/${scatter(index % 10_000, size)}`),
+  )
   assert.equal(misses, size)
   return { 'a miss (µs)': write, 'a hit (µs)': hit }
 }

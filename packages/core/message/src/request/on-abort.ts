@@ -1,15 +1,19 @@
-import type { ContextInterface } from '@tenon/message-interface'
+import type { ContextChanges, ContextInterface } from '@tenon/message-interface'
+import type { AbortSource } from './abort-source.ts'
 
 /**
- * For adapters: the key of a context's method that does the work of `onAbort` without making the signal.
- * It gets the context and the listener. For any context but its own it gives `undefined`, since a wrapper
- * that passes the method on may have another signal.
+ * For adapters: the key of a method of a context, or of changes to one, that gives the `AbortSource` of its
+ * signal. It gets the object that was asked, and gives `undefined` for any but its own: a wrapper that
+ * passes the method on may have another signal.
  */
-export const abortWatchKey: unique symbol = /* @__PURE__ */ Symbol.for('tenon.abortWatch')
+export const abortSourceKey: unique symbol = /* @__PURE__ */ Symbol.for('tenon.abortSource')
 
-interface Watchable extends ContextInterface {
-  [abortWatchKey]?: (...args: Parameters<typeof onAbort>) => (() => void) | undefined
+interface WithSource extends ContextChanges {
+  [abortSourceKey]?(asked: object): AbortSource | undefined
 }
+
+export const abortSourceOf = (context: WithSource): AbortSource | undefined =>
+  context[abortSourceKey]?.(context)
 
 /**
  * Calls `listener`, which must not throw, with the reason when the context's signal aborts, or at once if
@@ -25,8 +29,8 @@ export function onAbort(
   context: ContextInterface,
   listener: (reason: unknown) => void,
 ): () => void {
-  const stop = (context as Watchable)[abortWatchKey]?.(context, listener)
-  if (stop !== undefined) return stop
+  const source = abortSourceOf(context)
+  if (source !== undefined) return source.watch(listener)
   const { signal } = context
   const tell = (): void => listener(signal.reason)
   if (signal.aborted) tell()

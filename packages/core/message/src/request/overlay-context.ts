@@ -4,6 +4,8 @@ import type {
   HeadersInput,
   ResponseOutcome,
 } from '@tenon/message-interface'
+import type { AbortSource } from './abort-source.ts'
+import { abortSourceKey, abortSourceOf } from './on-abort.ts'
 
 /** Reads through to its sources, so that what they build lazily (the signal) stays lazy. */
 class ContextOverlay implements ContextInterface {
@@ -53,6 +55,10 @@ class ContextOverlay implements ContextInterface {
 
   get signal(): AbortSignal {
     return this.#changes.signal ?? this.#base.signal
+  }
+
+  [abortSourceKey](asked: object): AbortSource | undefined {
+    return asked === this ? abortSourceOf(this.#ownerOf('signal')) : undefined
   }
 
   get closing(): AbortSignal | undefined {
