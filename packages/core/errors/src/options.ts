@@ -4,6 +4,8 @@
  * @module
  */
 
+import { isObject } from './is-object.ts'
+
 /** The longest delay that a timer takes, about 25 days. With a longer one it fires at once. */
 export const maxTimerMs: number = 2 ** 31 - 1
 
@@ -52,7 +54,7 @@ const isList = (rule: OptionRule): rule is readonly OptionRule[] => Array.isArra
 function allows(rule: OptionRule, value: unknown): boolean {
   if (rule === 'unchecked') return true
   if (rule === 'array') return Array.isArray(value)
-  if (rule === 'object') return typeof value === 'object' && value !== null && !Array.isArray(value)
+  if (rule === 'object') return isObject(value) && !Array.isArray(value)
   if (typeof rule === 'string') return typeof value === rule
   if (isList(rule)) return rule.some((choice) => allows(choice, value))
   if ('oneOf' in rule) return rule.oneOf.includes(value)
@@ -80,12 +82,9 @@ function describeRule(rule: OptionRule): string {
 function describeValue(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value)
   if (typeof value === 'function') return 'a function'
-  if (typeof value !== 'object' || value === null) return String(value)
-  return value instanceof Promise
-    ? 'a promise; await it'
-    : Array.isArray(value)
-      ? 'an array'
-      : 'an object'
+  if (value instanceof Promise) return 'a promise; await it'
+  if (Array.isArray(value)) return 'an array'
+  return isObject(value) ? 'an object' : String(value)
 }
 
 function describeWrong(rule: OptionRule, value: unknown): string {
@@ -126,7 +125,7 @@ export function suggestName(name: string, known: Iterable<string>, maxEdits = In
     const distance = editDistance(typed, candidate.toLowerCase())
     if (distance < shortest) [nearest, shortest] = [candidate, distance]
   }
-  if (nearest !== undefined) return `did you mean "${nearest}"?`
+  if (nearest) return `did you mean "${nearest}"?`
   if (names.length === 0) return 'there are none'
   return `known are ${names.slice(0, 20).join(', ')}${names.length > 20 ? ', …' : ''}`
 }

@@ -1,19 +1,20 @@
 import type { HttpErrorInterface } from '@tenon/message-interface'
+import { isObject } from './is-object.ts'
 
 const maxCauses = 32
 
-export function isErrorStatus(status: unknown): boolean {
-  return typeof status === 'number' && Number.isInteger(status) && status >= 400 && status <= 599
+export function isErrorStatus(status: number): boolean {
+  return Number.isInteger(status) && status >= 400 && status <= 599
 }
 
 /** Whether a thrown value has the shape of an `HttpErrorInterface`. Never throws. */
 export function isHttpError(value: unknown): value is HttpErrorInterface {
-  if (typeof value !== 'object' || value === null) return false
+  if (!isObject(value)) return false
   try {
-    const { status, message, expose, headers } = value as Partial<HttpErrorInterface>
+    const { status, message, expose, headers } = value as unknown as HttpErrorInterface
     if (!isErrorStatus(status) || typeof message !== 'string') return false
     // An HTTP client's error describes another server's answer, which must not become ours.
-    const fromClient = 'response' in value || (headers !== undefined && isNativeHeaders(headers))
+    const fromClient = 'response' in value || isNativeHeaders(headers)
     return typeof expose === 'boolean' || !fromClient
   } catch {
     return false

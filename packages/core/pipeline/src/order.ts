@@ -4,35 +4,33 @@ import type { PlacedEntry } from './entry.ts'
 const anchorOf = ({ placement }: PlacedEntry): string | undefined =>
   placement.after ?? placement.before
 
+/** Throws unless there is an entry of this name. `wish` starts the message. */
+export function checkKnown(wish: string, name: string, entries: readonly PlacedEntry[]): void {
+  const names = entries.map((entry) => entry.name)
+  if (names.includes(name)) return
+  throw new Error(`${wish} "${name}", which is unknown; ${suggestName(name, names)}`)
+}
+
+const sidesOf = ({ placement }: PlacedEntry): ('before' | 'after')[] =>
+  (['before', 'after'] as const).filter((side) => placement[side] !== undefined)
+
 function checkNeighbours(entries: readonly PlacedEntry[]): void {
   for (const entry of entries) {
-    for (const side of ['before', 'after'] as const) {
-      const name = entry.placement[side]
-      if (name === undefined || entries.some((other) => other.name === name)) continue
-      const hint = suggestName(
-        name,
-        entries.filter((other) => other !== entry).map((other) => other.name),
-      )
-      throw new Error(
-        `The middleware "${entry.name}" goes ${side} "${name}", which is unknown; ${hint}`,
-      )
+    for (const side of sidesOf(entry)) {
+      const name = entry.placement[side]!
+      // It is no hint for itself. Naming itself is a cycle, which is found later.
+      const others = entries.filter((other) => other !== entry || other.name === name)
+      checkKnown(`The middleware "${entry.name}" goes ${side}`, name, others)
     }
   }
 }
 
-/** Those that ask for neither a neighbour nor a position. */
-function byPriority(free: readonly PlacedEntry[]): PlacedEntry[] {
-  const ordered = free.filter(({ placement }) => placement.position === undefined)
-  return ordered.sort((a, b) => b.priority - a.priority)
-}
-
-function describeCycle(entries: readonly PlacedEntry[]): Error {
-  const rules = entries.flatMap(({ name, placement }) =>
-    (['before', 'after'] as const)
-      .filter((side) => placement[side] !== undefined)
-      .map((side) => `"${name}" ${side} "${placement[side]}"`),
+function refuseCycle(entries: readonly PlacedEntry[]): void {
+  const rules = entries.flatMap((entry) =>
+    sidesOf(entry).map((side) => `"${entry.name}" ${side} "${entry.placement[side]}"`),
   )
-  return new Error(`The middleware order has a cycle or a contradiction: ${rules.join(', ')}`)
+  if (rules.length === 0) return
+  throw new Error(`The middleware order has a cycle or a contradiction: ${rules.join(', ')}`)
 }
 
 /** The entries from the outermost to the innermost. */
@@ -53,18 +51,21 @@ export function orderEntries(entries: readonly PlacedEntry[]): PlacedEntry[] {
     return [...before, anchor, ...take((entry) => isLast && entry.placement.after === name)]
   }
 
-  const ordered = byPriority(free).flatMap(withNeighbours)
+  const ordered = free
+    .filter(({ placement }) => placement.position === undefined)
+    .sort((a, b) => b.priority - a.priority)
+    .flatMap(withNeighbours)
   for (const entry of free) {
     const { position } = entry.placement
     if (position === undefined) continue
     const index = position < 0 ? Math.max(ordered.length + 1 + position, 0) : position
     ordered.splice(index, 0, ...withNeighbours(entry))
   }
-  if (waiting.size > 0) throw describeCycle([...waiting])
+  refuseCycle([...waiting])
 
   const misplaced = ordered.filter(({ placement }, index) =>
     ordered.slice(0, index + 1).some(({ name }) => name === placement.before && placement.after),
   )
-  if (misplaced.length > 0) throw describeCycle(misplaced)
+  refuseCycle(misplaced)
   return ordered
 }

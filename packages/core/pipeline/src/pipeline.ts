@@ -1,4 +1,3 @@
-import { suggestName } from '@tenon/errors/options'
 import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface'
 import { toHandler } from '@tenon/message/framework'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
@@ -11,7 +10,7 @@ import {
   type PlacedEntry,
   type Placement,
 } from './entry.ts'
-import { orderEntries } from './order.ts'
+import { checkKnown, orderEntries } from './order.ts'
 
 /** An ordered list of middleware. It is itself a middleware, so pipelines nest. */
 export interface Pipeline extends MiddlewareInterface {
@@ -54,7 +53,7 @@ class MiddlewarePipeline implements Pipeline {
   }
 
   remove(name: string): this {
-    this.#checkKnown('remove', name)
+    checkKnown('Cannot remove the middleware', name, this.#entries)
     for (const entry of this.#named(name)) this.#removed.add(entry)
     return this.#changed()
   }
@@ -65,7 +64,8 @@ class MiddlewarePipeline implements Pipeline {
   }
 
   list(): PipelineEntry[] {
-    for (const name of this.#ignored) this.#checkKnown('ignore', name)
+    for (const name of this.#ignored)
+      checkKnown('Cannot ignore the middleware', name, this.#entries)
     this.#ordered ??= orderEntries(this.#entries)
       .filter((entry) => !this.#removed.has(entry) && !this.#ignored.has(entry.name))
       .map(({ name, priority, middleware }) => ({ name, priority, middleware }))
@@ -87,15 +87,6 @@ class MiddlewarePipeline implements Pipeline {
 
   #named(name: string): PlacedEntry[] {
     return this.#entries.filter((entry) => entry.name === name)
-  }
-
-  #checkKnown(action: string, name: string): void {
-    if (this.#named(name).length > 0) return
-    const hint = suggestName(
-      name,
-      this.#entries.map((entry) => entry.name),
-    )
-    throw new Error(`Cannot ${action} the middleware "${name}", which is unknown; ${hint}`)
   }
 
   #changed(): this {

@@ -4,6 +4,7 @@ import {
   errorHandler,
   type ErrorResponder,
 } from '@tenon/error-handler'
+import { type HttpError, NotFoundError } from '@tenon/errors'
 import { checkOptions } from '@tenon/errors/options'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import type { LoggerInterface } from '@tenon/logger-interface'
@@ -12,11 +13,12 @@ import { type ErrorFormat, type ErrorFormatter, handleOrRecover } from '@tenon/m
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { Router } from '@tenon/router'
 import {
-  createFallbacks,
+  type Fallback,
   type FallbackHandler,
-  type Fallbacks,
+  inTurn,
   noteOwnMount,
-  type Respond,
+  readsOwnPath,
+  toFallback,
 } from './fallbacks.ts'
 
 /** Options of {@link createApp}. */
@@ -44,27 +46,28 @@ export interface AppOptions {
 /** A router with an error handler, which answers every request. */
 export class App extends Router {
   readonly #errors: ErrorHandler
-  readonly #respond: Respond
-  readonly #fallbacks: Fallbacks
   readonly #routing: HandlerInterface
+  readonly #fallbacks: Fallback[] = []
+  #notFound: Fallback | undefined
+  /** The fallbacks and `notFound` as one handler. */
+  #unmatched: HandlerInterface = {
+    handle: (request) => this.#respond(new NotFoundError(), request),
+  }
+  readonly #respond: ErrorHandler['respond'] = (thrown, request) =>
+    this.#errors.respond(thrown, request)
 
   /** @hidden */
   constructor({ bodyLimit, trailingSlash, ...errorOptions }: AppOptions) {
-    const errors = errorHandler(errorOptions)
-    const respond: Respond = (thrown, request) => errors.respond(thrown, request)
     // Answered and not thrown, so that global middleware gets a response for a 404 or 405 too.
-    const fallbacks = createFallbacks(respond)
-    super({ trailingSlash, refuse: fallbacks.refuse })
-    this.#errors = errors
-    this.#respond = respond
-    this.#fallbacks = fallbacks
+    super({ trailingSlash, refuse: (error, request) => this.#refuse(error, request) })
+    this.#errors = errorHandler(errorOptions)
     this.#routing = {
       handle: (request) => {
         const limited = bodyLimit === undefined ? request : request.withBodyLimit(bodyLimit)
-        return super.process(noteOwnMount(limited), fallbacks)
+        return super.process(noteOwnMount(limited), this.#unmatched)
       },
     }
-    this.use(errors)
+    this.use(this.#errors)
   }
 
   /**
@@ -86,14 +89,18 @@ export class App extends Router {
    * passes what it lacks to the next fallback or to `notFound`, where there is one.
    */
   fallback(handler: FallbackHandler): this {
-    this.#fallbacks.add(handler)
-    return this
+    if (this.#fallbacks.some((each) => !each.process)) {
+      throw new Error('The fallback before this one answers every request; add this one first')
+    }
+    this.#fallbacks.push(toFallback(handler, 'The fallback', 200))
+    return this.#linkFallbacks()
   }
 
   /** Says how to answer what neither a route nor a fallback has. Bare data gets the status 404. */
   notFound(handler: FallbackHandler): this {
-    this.#fallbacks.notFound(handler)
-    return this
+    if (this.#notFound) throw new Error('The app has a notFound handler already; keep one')
+    this.#notFound = toFallback(handler, 'The notFound handler', 404)
+    return this.#linkFallbacks()
   }
 
   /** Answers every request, as `handle` does: a mounted app passes nothing on. */
@@ -106,7 +113,19 @@ export class App extends Router {
   /** Links and checks all middleware, routes and fallbacks. Adapters call it at start-up. */
   override prepare(): void {
     super.prepare()
-    this.#fallbacks.prepare()
+    for (const handler of [...this.#fallbacks, this.#notFound]) handler?.prepare?.()
+  }
+
+  #linkFallbacks(): this {
+    this.#unmatched = inTurn(this.#fallbacks.concat(this.#notFound ?? []))
+    return this
+  }
+
+  /** Before a GET is a 405, a file server may have the page whose form posts to the same path. */
+  #refuse(error: HttpError, request: RequestInterface): Awaitable<ResponseInterface> {
+    const mayHavePage = error.status === 405 && readsOwnPath(request)
+    const servers = this.#fallbacks.filter((each) => mayHavePage && each.process)
+    return inTurn([...servers, { handle: () => this.#respond(error, request) }]).handle(request)
   }
 }
 

@@ -26,7 +26,7 @@ export function defaultResponse(
   const wantsPage = accepts(request, ['application/json', 'text/html']) === 'text/html'
 
   let response = details && wantsPage ? undefined : formatError(httpError, request, debug)
-  if (response !== undefined && details === undefined) return response
+  if (response && !details) return response
   if (wantsPage) {
     const content = details ? developmentPage(status, details, request) : publicPage(error)
     response = html(content, { status, headers }).withHeaders(pageHeaders)

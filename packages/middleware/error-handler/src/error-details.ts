@@ -9,25 +9,27 @@ export interface ErrorDetails {
 
 const maxMessageLength = 10_000
 
+/** A text as it is, and anything else as JSON. */
 function show(value: unknown): string {
   return typeof value === 'string' ? value : (JSON.stringify(value) ?? typeof value)
 }
 
 function detailsOf(thrown: unknown): ErrorDetails {
+  const kind = `Thrown ${typeof thrown}`
   try {
     const { name, message, stack } = Object(thrown) as Partial<Error>
     const frames = typeof stack === 'string' ? stack.replace(message ?? '', '').split('\n') : []
     return {
-      name: typeof name === 'string' ? name : `Thrown ${typeof thrown}`,
+      name: typeof name === 'string' ? name : kind,
       message: (typeof message === 'string' ? message : show(thrown)).slice(0, maxMessageLength),
       stack: frames.map((frame) => frame.trim()).filter((frame) => /^at |@/.test(frame)),
     }
   } catch {
-    return { name: `Thrown ${typeof thrown}`, message: 'It cannot be shown', stack: [] }
+    return { name: kind, message: 'It cannot be shown', stack: [] }
   }
 }
 
 /** The thrown value, and then its causes. */
 export function errorDetails(thrown: unknown): [ErrorDetails, ...ErrorDetails[]] {
-  return [detailsOf(thrown), ...causeChain(thrown).slice(1).map(detailsOf)]
+  return causeChain(thrown).map(detailsOf) as [ErrorDetails, ...ErrorDetails[]]
 }

@@ -64,7 +64,7 @@ export interface ErrorHandler extends PrioritizedMiddlewareInterface {
 function toErrorResponse(result: unknown, httpError: unknown): ResponseInterface {
   const { status, headers } = describeError(httpError)
   const response = toResponse(result, 'An error responder', status)
-  if (headers === undefined || status !== response.status) return response
+  if (!headers || status !== response.status) return response
   return response.withHeaders(headers).withHeaders(response.headers)
 }
 
@@ -102,7 +102,7 @@ export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
     { validationStatus },
     { validationStatus: { min: 400, max: 499, integer: true } },
   )
-  const hasPolicy = trustForeignErrors !== undefined || given !== undefined
+  const hasPolicy = given || trustForeignErrors !== undefined
   const policy = { trustForeignErrors, errorFormat, logger }
   const responders: Responders = new Map()
 
@@ -137,7 +137,7 @@ export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
 
       const finish = (result: unknown): ResponseInterface =>
         logged(toErrorResponse(result, httpError))
-      const result = choice.respond(choice.error, request)
+      const result = choice.respond(request)
       return isPromise<unknown>(result) ? result.then(finish).catch(giveUp) : finish(result)
     } catch (second) {
       return giveUp(second)

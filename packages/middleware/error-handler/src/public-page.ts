@@ -3,8 +3,7 @@ import { html, type HtmlFragment } from '@tenon/message'
 import { definitions, page } from './page.ts'
 
 function dataRows(data: unknown): [string, string][] {
-  const rows =
-    typeof data === 'object' && data !== null ? Object.entries(data) : [['details', data] as const]
+  const rows = Object.entries(data && typeof data === 'object' ? data : { details: data })
   return rows.map(([name, value]) => [
     name,
     typeof value === 'string' ? value : JSON.stringify(value),

@@ -12,8 +12,7 @@ export type ErrorResponder<Thrown> = (
 ) => Awaitable<HandlerResult>
 
 export interface Choice {
-  readonly respond: ErrorResponder<unknown>
-  readonly error: unknown
+  readonly respond: (request: RequestInterface) => Awaitable<HandlerResult>
   /** Whether it was registered for the error's very class or a parent, which makes the error an expected one. */
   readonly specific: boolean
 }
@@ -25,12 +24,12 @@ function keyOf(errorClass: object): unknown {
     : errorClass
 }
 
-function* classKeys(error: unknown): Generator {
-  if (typeof error !== 'object' || error === null) return
-  let prototype = Reflect.getPrototypeOf(error)
-  for (; prototype !== null; prototype = Reflect.getPrototypeOf(prototype)) {
-    if (Object.hasOwn(prototype, 'constructor')) yield keyOf(prototype.constructor)
-  }
+/** The keys of a value's class and of its parents, the nearest first. */
+function classKeys(value: unknown): unknown[] {
+  const prototype = value && typeof value === 'object' && Reflect.getPrototypeOf(value)
+  if (!prototype) return []
+  const own = Object.hasOwn(prototype, 'constructor') ? [keyOf(prototype.constructor)] : []
+  return [...own, ...classKeys(prototype)]
 }
 
 function toError(thrown: unknown): unknown {
@@ -55,13 +54,8 @@ function shownAs(errorClass: ErrorClass<unknown>, error: HttpErrorInterface): Ht
 /** Not `Error` itself, which would be found among the parents of every class. */
 const catchAll = {}
 
-interface Registration {
-  readonly errorClass: ErrorClass<unknown>
-  readonly respond: ErrorResponder<unknown>
-}
-
 /** Responders by the key of their error class. */
-export type Responders = Map<unknown, Registration>
+export type Responders = Map<unknown, [ErrorClass<unknown>, ErrorResponder<unknown>]>
 
 export function addResponder(
   responders: Responders,
@@ -76,7 +70,7 @@ export function addResponder(
   const key = errorClass === Error ? catchAll : keyOf(errorClass)
   if (responders.has(key))
     throw new Error(`${errorClass.name} has a responder already; keep one of the two`)
-  responders.set(key, { errorClass, respond })
+  responders.set(key, [errorClass, respond])
 }
 
 /** By the thrown error's class and its parents, then its HTTP error's, then whatever is left. */
@@ -85,21 +79,19 @@ export function chooseResponder(
   thrown: unknown,
   httpError: HttpErrorInterface | undefined,
 ): Choice | undefined {
-  const choose = (error: unknown, key: unknown, specific: boolean): Choice | undefined => {
-    const found = responders.get(key)
-    if (!found) return undefined
+  function choose(error: unknown, keys: unknown[], specific: boolean): Choice | undefined {
+    const key = keys.find((each) => responders.has(each))
+    if (key === undefined) return undefined
+    const [errorClass, respond] = responders.get(key)!
     const mayHide = httpError && error === httpError && isGeneral(key)
-    const given = mayHide ? shownAs(found.errorClass, httpError) : error
-    return { respond: found.respond, error: given, specific }
+    const given = mayHide ? shownAs(errorClass, httpError) : error
+    return { respond: (request) => respond(given, request), specific }
   }
-  for (const error of [thrown, httpError]) {
-    const key = [...classKeys(error)].find((each) => responders.has(each))
-    if (key !== undefined) return choose(error, key, true)
-  }
-  const error = httpError ?? toError(thrown)
   // Whatever has the shape counts as an HttpError.
+  const general = [keyOf(httpError ? HttpError : UnexpectedError), catchAll]
   return (
-    choose(error, keyOf(httpError ? HttpError : UnexpectedError), false) ??
-    choose(error, catchAll, false)
+    choose(thrown, classKeys(thrown), true) ??
+    choose(httpError, classKeys(httpError), true) ??
+    choose(httpError ?? toError(thrown), general, false)
   )
 }

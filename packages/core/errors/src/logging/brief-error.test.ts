@@ -97,3 +97,35 @@ test('standard error gets the brief form of errors within errors', () => {
   expect(text.split(request.url)).toHaveLength(4)
   expect(text).not.toContain('SECRET')
 })
+
+function onStandardError(error) {
+  const written = vi.spyOn(console, 'error').mockImplementation(() => {})
+  onTestFinished(() => written.mockRestore())
+  logError(undefined, 'Failed', { error })
+  return written.mock.lastCall[2]
+}
+
+test.each([
+  [{ config: { method: 'GET', url: '/v1?key=SECRET', data: 'SECRET' } }, { url: '/v1' }],
+  [{ request: {}, options: { method: 'GET', url: new URL(url), headers } }, request],
+  [{ response: new Response('', { status: 429, headers }) }, { status: 429 }],
+  [{ statusCode: 402, headers, raw: { headers } }, { statusCode: 402 }],
+  [{ $metadata: { requestId: 'r1' }, CanonicalRequest: 'SECRET' }, { requestId: 'r1' }],
+  [{ toJSON: () => JSON.parse('{'), connection: 'SECRET', code: 7 }, { code: 7 }],
+])('standard error says which call failed, and no more: %#', (fields, expected) => {
+  const shown = onStandardError(errorWith(fields, `GET ${url} failed`))
+  expect(shown).toMatchObject({ ...expected, message: `GET ${request.url} failed` })
+  expect(all(shown)).not.toContain('SECRET')
+})
+
+test('standard error gets any other error itself', () => {
+  const cause = errorWith({ rows: [{ id: 1 }] })
+  const error = new HttpError(503, 'Busy', { a: 1 }, { headers: { 'retry-after': '1' }, cause })
+  expect(onStandardError(error)).toBe(error)
+})
+
+test('standard error gets no error that was too far in to look at', () => {
+  const errors = Array.from({ length: 200 }, () => new Error('Failed'))
+  const shown = onStandardError(new AggregateError([...errors, errorWith({ headers })]))
+  expect(shown.errors.at(-1)).toBe('[more]')
+})

@@ -1,7 +1,7 @@
-import { bareUrl, type Fields, isObject, outgoingUrl } from './http-objects.ts'
+import { type Fields, isObject } from '../is-object.ts'
+import { bareUrl, errorParts, outgoingUrl, withoutCredentials } from './http-objects.ts'
 
 const maxDetail = 256
-const ownParts = new Set(['name', 'message', 'stack', 'cause', 'errors'])
 // S3 echoes the key, the token and the signed text of a request that it refuses.
 const sensitive = /auth|body|canonical|cookie|credential|input|key|passw|secret|sign|token/i
 
@@ -12,12 +12,6 @@ function firstText(...candidates: unknown[]): string | undefined {
   return candidates
     .map((each) => (each instanceof URL ? each.href : each))
     .find((each) => typeof each === 'string' && each !== '') as string | undefined
-}
-
-function withoutCredentials(text: string): string {
-  return text
-    .replaceAll(/\bhttps?:\/\/[^\s"<>]+/g, bareUrl)
-    .replaceAll(/(x-amz-security-token[:=])[^\s&]+/gi, '$1[redacted]')
 }
 
 function requestOf(error: Fields): Fields | undefined {
@@ -52,7 +46,7 @@ function detailsOf(error: Fields): [string, unknown][] {
 }
 
 /** An error of the same class, with these details for all its other properties. */
-export function errorLike(
+function errorLike(
   error: Error,
   details: [string, unknown][],
   clean = (text: string): string => text,
@@ -60,13 +54,13 @@ export function errorLike(
   const copy = Object.setPrototypeOf(new Error(), Object.getPrototypeOf(error) as object) as Error
   const define = (key: string, value: unknown, enumerable: boolean): void =>
     void Object.defineProperty(copy, key, { value, enumerable, writable: true, configurable: true })
-  for (const key of ownParts) {
+  for (const key of errorParts) {
     const value: unknown = Reflect.get(error, key)
     if (key in error) define(key, typeof value === 'string' ? clean(value) : value, false)
   }
   // The class's own would look for fields that the copy lacks.
   define('toJSON', undefined, false)
-  for (const [key, value] of details) if (!ownParts.has(key)) define(key, value, true)
+  for (const [key, value] of details) if (!errorParts.includes(key)) define(key, value, true)
   return copy
 }
 

@@ -1,11 +1,18 @@
-export type Fields = Readonly<Record<string, unknown>>
+import type { Fields } from '../is-object.ts'
 
-export const isObject = (value: unknown): value is Fields =>
-  typeof value === 'object' && value !== null
+/** What any error has, as opposed to its details. */
+export const errorParts: readonly string[] = ['name', 'message', 'stack', 'cause', 'errors']
 
 /** A URL or a path without its user, password, query and fragment, any of which may be a credential. */
 export const bareUrl = (url: string): string =>
   url.replace(/[?#].*/s, '').replace(/\/\/[^/]*@/, '//')
+
+/** A text whose URLs are bare, and without the token that AWS echoes. */
+export function withoutCredentials(text: string): string {
+  return text
+    .replaceAll(/\bhttps?:\/\/[^\s"<>]+/g, bareUrl)
+    .replaceAll(/(x-amz-security-token[:=])[^\s&]+/gi, '$1[redacted]')
+}
 
 /** Where one of Node's outgoing requests went. */
 export function outgoingUrl(request: Fields): string | undefined {

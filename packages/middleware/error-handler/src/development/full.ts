@@ -11,6 +11,7 @@ import { type Trail, trailKey } from './trail.ts'
 export { watchRequest } from './trail.ts'
 
 const style = `
+main * { box-sizing: border-box }
 .stack, .log { background: var(--card); border: 1px solid var(--line); border-radius: 8px; font: 13px/1.7 ui-monospace, monospace; overflow: hidden }
 .stack:empty { display: none }
 .stack > * + *, .log > * + * { border-top: 1px solid var(--line) }
