@@ -56,6 +56,11 @@ const groupName = {
   test: (name: unknown) => typeof name === 'string' && name !== '',
 }
 
+const siteUrl = {
+  expected: 'a URL of the site that has the group, such as "https://example.com"',
+  test: (url: unknown) => url !== undefined,
+}
+
 function notCached({ settings }: Cache, { request, demands }: Exchange): ResponseInterface {
   const message = 'The request says only-if-cached, and the cache cannot answer it'
   // For the mode, and not the header, Fetch asks for a network error.
@@ -162,6 +167,7 @@ export function httpCache(options: HttpCacheOptions = {}): ManagedHttpCache {
 
     async purgeGroup(groups, site) {
       checkValue('purgeGroup', 'the group', groups, [groupName, { each: groupName }])
+      checkValue('purgeGroup', 'the second argument', site, siteUrl)
       await cache.purges.add(groupMarks([groups].flat(), normalizeUrl(site)))
     },
 

@@ -128,6 +128,7 @@ test('a wrong argument is refused, with the fix', async () => {
   const { cache } = site(fresh)
   await expect(cache.purgePrefix('/blog/')).rejects.toThrow('write it in full')
   await expect(cache.purgeGroup('a', 'localhost')).rejects.toThrow('write it in full')
+  await expect(cache.purgeGroup('a', undefined as never)).rejects.toThrow('a URL of the site')
   await expect(cache.purgeGroup('', home)).rejects.toThrow('not empty')
   await expect(cache.purgeGroup('a'.repeat(300_000), home)).rejects.toThrow('fewer at a time')
 })
