@@ -26,7 +26,7 @@ export default {
         'src/sockets/{echo,fan-out}.ts',
         'src/speed/{lookups,loop}.ts',
       ],
-      ignoreBinaries: ['redis-server', 'taskset'],
+      ignoreBinaries: ['taskset'],
     },
     'packages/bench/suite/peers': {
       entry: ['*.js', 'workers/*.js'],
