@@ -23,10 +23,10 @@ function cellsOf({ rival, ratios, ours, theirs }: Comparison): string[] {
   const verdict = (target: number | undefined): string =>
     target === undefined ? '' : `${target} ${ratio >= target ? 'met' : 'missed'}`
   const both = (figure: 'perSecond' | 'p99Ms', digits: number): string =>
-    [ours[figure], theirs[figure]].flatMap((it) => (it ? rounded(it, digits) : [])).join(' / ')
+    [ours[figure], theirs[figure]].flatMap((it) => (it ? rounded(it, digits) : [])).join('/')
   return [
     rival.title,
-    `${ratio.toFixed(2)} ×`,
+    `${ratio.toFixed(2)}×`,
     `${Math.min(...ratios).toFixed(2)}–${Math.max(...ratios).toFixed(2)}`,
     both('perSecond', 3),
     both('p99Ms', 2),
