@@ -5,3 +5,4 @@
  */
 export { jwtAuth } from './jwt/jwt-auth.ts'
 export type { JwtAlgorithm, JwtAuthOptions, JwtClaims } from './jwt/options.ts'
+export { signJwt, type SignJwtOptions } from './jwt/sign-jwt.ts'

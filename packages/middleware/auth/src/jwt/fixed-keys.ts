@@ -31,22 +31,30 @@ function importOnce(algorithms: readonly JwtAlgorithm[], importFor: Import): JWT
   }
 }
 
-export function secretKey(secret: unknown, algorithms: readonly JwtAlgorithm[]): JWTVerifyGetKey {
+/** The bytes of a secret that is fit to sign with. */
+export function secretBytes(owner: string, secret: unknown): Uint8Array<ArrayBuffer> {
   if (typeof secret !== 'string' && !ArrayBuffer.isView(secret)) {
-    refuse('"secret" must be a string or a Uint8Array')
+    refuse('"secret" must be a string or a Uint8Array', owner)
   }
   const bytes =
     typeof secret === 'string'
       ? new TextEncoder().encode(secret)
       : new Uint8Array(secret as Uint8Array)
   if (new TextDecoder().decode(bytes).includes('-----BEGIN')) {
-    refuse('"secret" is a key in PEM; give the public key as "key"')
+    const fix = owner === 'jwtAuth' ? 'give the public key as "key"' : 'sign with "jose" instead'
+    refuse(`"secret" is a key in PEM; ${fix}`, owner)
   }
   if (bytes.length < minSecretBytes) {
     refuse(
       `"secret" must have at least ${minSecretBytes} bytes; make one with "openssl rand -base64 32"`,
+      owner,
     )
   }
+  return bytes
+}
+
+export function secretKey(secret: unknown, algorithms: readonly JwtAlgorithm[]): JWTVerifyGetKey {
+  const bytes = secretBytes('jwtAuth', secret)
   return importOnce(algorithms, (algorithm) => {
     const hmac = { name: 'HMAC', hash: `SHA-${algorithm.slice(2)}` }
     return crypto.subtle.importKey('raw', bytes, hmac, false, ['verify'])

@@ -73,8 +73,8 @@ export const publicAlgorithms: readonly JwtAlgorithm[] = [
   'Ed25519',
 ]
 
-export function refuse(problem: string): never {
-  throw new TypeError(`jwtAuth: ${problem}`)
+export function refuse(problem: string, owner = 'jwtAuth'): never {
+  throw new TypeError(`${owner}: ${problem}`)
 }
 
 const isText = (value: unknown): boolean => typeof value === 'string' && value !== ''
