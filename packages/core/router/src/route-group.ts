@@ -131,10 +131,17 @@ export class RouteGroup<Prefix extends string = ''> {
     return this.#add(checkMethods(methods), path, handler as RouteHandler, options, false)
   }
 
+  /** Adds each route of a list, in order. */
+  route<Paths extends readonly string[]>(definitions: {
+    readonly [Index in keyof Paths]: RouteDefinition<Paths[Index], Joined<Prefix, Paths[Index]>>
+  }): this
   /** Adds a route that is described by one object. */
-  route<Path extends string>(definition: RouteDefinition<Path, Joined<Prefix, Path>>): this {
-    const { methods = 'GET', path, handler, ...options } = definition
-    return this.match(methods, path, handler, options)
+  route<Path extends string>(definition: RouteDefinition<Path, Joined<Prefix, Path>>): this
+  route(given: RouteDefinition | readonly RouteDefinition[]): this {
+    for (const { methods = 'GET', path, handler, ...options } of [given].flat()) {
+      this.match(methods, path, handler, options)
+    }
+    return this
   }
 
   /**

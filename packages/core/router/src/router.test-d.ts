@@ -52,3 +52,16 @@ test('a value that the first of three handlers adds has its type in the others',
       return expectTypeOf(requireAttribute(request, userKey)).toEqualTypeOf<{ name: string }>()
     })
 })
+
+test('each route of a list has its own parameters', () => {
+  createRouter()
+    .group('/:team')
+    .route([
+      {
+        path: '/a/:id',
+        handler: (_, params) => expectTypeOf(params.id).toBeString() && params.team,
+      },
+      // @ts-expect-error: this path has no :id
+      { path: '/b/:name', handler: (_, params) => params.id },
+    ])
+})
