@@ -27,8 +27,11 @@ export const textOf = async (body: Body): Promise<string> =>
   new TextDecoder('utf-8', { ignoreBOM: true }).decode(await bytesOf(body))
 
 /** Every byte value, in an order that shows a chunk that is lost, repeated or misplaced. */
-export const sampleBytes = (length: number): Uint8Array<ArrayBuffer> =>
-  Uint8Array.from({ length }, (_, index) => (index + (index >> 8) * 7) % 256)
+export function sampleBytes(length: number): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(length)
+  for (let index = 0; index < length; index++) bytes[index] = (index + (index >> 8) * 7) % 256
+  return bytes
+}
 
 /** A streamed body that tells what became of it. An `Error` among the chunks is thrown. */
 export class WatchedBody implements BodySource {
