@@ -1,6 +1,4 @@
 import { memoryStore } from '@tenon/http-cache-store'
-import { fileStore } from '@tenon/http-cache-store/file'
-import { connectRedis, redisStore } from '@tenon/redis'
 import type { Store } from '@tenon/store-interface'
 import { type Flags, type FlagValues, UsageError } from '../command.ts'
 import { readSize } from '../read-values.ts'
@@ -41,9 +39,9 @@ export async function openStore(
   if (url === undefined) {
     if (prefix !== undefined) throw new UsageError('--redis-prefix needs a Redis; add --redis URL')
     const memorySize = memory === '0' ? 0 : readSize('--cache-memory', memory)
-    const store =
-      folder === undefined ? memoryStore({ maxSize }) : fileStore(folder, { maxSize, memorySize })
-    return { store, place: folder ?? 'memory' }
+    if (folder === undefined) return { store: memoryStore({ maxSize }), place: 'memory' }
+    const { fileStore } = await import('@tenon/http-cache-store/file')
+    return { store: fileStore(folder, { maxSize, memorySize }), place: folder }
   }
   if (folder !== undefined) {
     throw new UsageError('--redis and --cache-dir each name a place for the cache; keep one')
@@ -51,6 +49,7 @@ export async function openStore(
   if (maxSize !== undefined) {
     throw new UsageError('--cache-size does not apply to Redis; set its own "maxmemory"')
   }
+  const { connectRedis, redisStore } = await import('@tenon/redis')
   const redis = await connectRedis(url, { logger: terminalLogger }).catch((error: unknown) => {
     throw error instanceof TypeError ? new UsageError(error.message) : error
   })

@@ -4,8 +4,7 @@ import { errorHandler } from '@tenon/error-handler'
 import type { HandlerInterface } from '@tenon/handler-interface'
 import { httpCache, type ManagedHttpCache } from '@tenon/http-cache'
 import type { ResponseInterface } from '@tenon/message-interface'
-import { type OriginChange, proxy } from '@tenon/proxy'
-import { serveAdmin } from '../admin/admin-server.ts'
+import type { OriginChange } from '@tenon/proxy'
 import { Metrics } from '../admin/metrics.ts'
 import { answerPrimary } from '../admin/worker-link.ts'
 import { defineCommand } from '../command.ts'
@@ -65,6 +64,8 @@ export const command = defineCommand({
       adminFlag === undefined ? undefined : wholeNumber('--admin-port', adminFlag, 0, 65_535)
     const maxSize = readSize('--cache-size', flags['cache-size'])
     const options = readCacheOptions(flags)
+    // Its HTTP client takes longer to load than the rest, and help or a wrong flag needs none.
+    const { proxy } = await import('@tenon/proxy')
     const upstream = proxy(origins, {
       headersTimeoutMs: wholeNumber('--timeout', timeout, 0, 86_400) * 1000,
       tunnelTimeoutMs:
@@ -95,6 +96,7 @@ export const command = defineCommand({
       if (metrics && isWorker) answerPrimary(cache, metrics)
       else if (metrics) {
         const isShared = folder !== undefined || flags.redis !== undefined
+        const { serveAdmin } = await import('../admin/admin-server.ts')
         admin = await serveAdmin(adminPort!, {
           cache,
           metrics,
