@@ -26,7 +26,8 @@ export const base = defineConfig({
   resolve: { alias },
   test: {
     include: ['packages/*/*/src/**/*.test.ts'],
-    execArgv: ['--expose-gc'],
+    // To optimize PGlite's WebAssembly takes longer than the tests that use it.
+    execArgv: ['--expose-gc', '--liftoff-only'],
     // Many tests wait for a socket, a timer or another process. Vitest's default leaves a core idle.
     maxWorkers: Math.min(availableParallelism() * 2, 16),
     // These only end a test that hangs; no test asserts a speed.

@@ -23,6 +23,7 @@ function check(...sources) {
   const host = ts.createCompilerHost(options)
   const program = ts.createProgram([...files.keys()], options, {
     ...host,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseForTypeErrors,
     getSourceFile(name, version) {
       if (files.has(name)) return ts.createSourceFile(name, files.get(name), version)
       if (!parsed.has(name)) parsed.set(name, host.getSourceFile(name, version))

@@ -26,6 +26,7 @@ test('each common mistake is one short compile error', { timeout: 120_000 }, () 
   const file = fileURLToPath(new URL('mistakes.ts', import.meta.url))
   const options = { strict: true, module: ts.ModuleKind.NodeNext, skipLibCheck: true, types: [] }
   const host = ts.createCompilerHost(options)
+  host.jsDocParsingMode = ts.JSDocParsingMode.ParseForTypeErrors
   const source = [start, ...Object.keys(mistakes)].join('\n')
   host.readFile = (path) => (path === file ? source : ts.sys.readFile(path))
   const program = ts.createProgram([file], options, host)

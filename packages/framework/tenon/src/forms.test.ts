@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { brotliCompressSync, deflateSync, gzipSync } from 'node:zlib'
+import { brotliCompressSync, constants, deflateSync, gzipSync } from 'node:zlib'
 import { actions, getAction } from '@tenon/actions'
 import { createForeignRequest } from '@tenon/conformance'
 import { csrf, getCsrfToken } from '@tenon/csrf'
@@ -53,7 +53,7 @@ const encoders = {
   identity: (it) => it,
   gzip: gzipSync,
   deflate: deflateSync,
-  br: brotliCompressSync,
+  br: (it) => brotliCompressSync(it, { params: { [constants.BROTLI_PARAM_QUALITY]: 4 } }),
 }
 
 /** The request that sends a form, and the entries that must come out of it. */

@@ -1,3 +1,4 @@
+import assert from 'node:assert/strict'
 import { toBodySource } from '@tenon/message/middleware'
 import fc from 'fast-check'
 import { describe, expect, test, vi } from 'vitest'
@@ -156,7 +157,10 @@ async function checkPages(anyPage, options, isSlow) {
             return `${await textOf(response)} ${response.headers.get('etag')}`
           })().catch(() => '')
           const owners = seen.match(/\b(?:ann|bob)\b/g) ?? []
-          expect(owners.filter((owner) => owner !== user)).toEqual([])
+          assert.deepEqual(
+            owners.filter((owner) => owner !== user),
+            [],
+          )
           delivered += owners.length
         }
         const work = Promise.all(visits.map(look)).then(settled)

@@ -1,7 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
+import { beforeAll, describe, expect, test, vi } from 'vitest'
 import { type AppOptions, startApp, type TestApp } from './test-support/apps.ts'
 import {
   clusterStartedEarly,
@@ -31,7 +31,7 @@ describe.each(storages)('two processes on %s', (_, start) => {
     const { url, folder, stop } = await start()
     shared = url ? { url } : { folder: folder! }
     ;[one, two] = await Promise.all([startApp(shared), startApp(shared)])
-    return () => Promise.all([one.kill(), two.kill()]).then(stop)
+    return () => Promise.all([one.kill(), two.kill(), killThird()]).then(stop)
   })
 
   const acrossBoth = (count: number, path: string, headers = {}) =>
@@ -42,10 +42,12 @@ describe.each(storages)('two processes on %s', (_, start) => {
   const holding = (app: TestApp, count = 1) =>
     vi.waitUntil(async () => (await app.state()).held === count, patiently)
 
-  async function withShortLease() {
-    const app = await startApp({ ...shared, leaseMs: 1000 })
-    onTestFinished(app.kill)
-    return app
+  /** A third process, which serves each test that asks until one kills it. */
+  let third: Promise<TestApp> | undefined
+  const withShortLease = () => (third ??= startApp({ ...shared, leaseMs: 1000 }))
+  async function killThird() {
+    await (await third)?.kill()
+    third = undefined
   }
 
   test('share a login, and a logout', async () => {
@@ -88,17 +90,6 @@ describe.each(storages)('two processes on %s', (_, start) => {
     expect((await one.ask('/pages/news')).body).not.toBe(body)
   })
 
-  test('are blocked by the locks of a killed process only until its leases end', async () => {
-    const [user, victim] = await Promise.all([logIn(), withShortLease()])
-    const paths = ['/increment', '/pages/orphan']
-    for (const path of paths) victim.ask(path, { ...user, ...hold }).catch(() => {})
-    await holding(victim, 2)
-    await victim.kill()
-    // These would wait for ten minutes, so only the end of the leases lets them through.
-    const [count, page] = await Promise.all(paths.map((path) => two.ask(path, user)))
-    expect([count?.body, page?.status]).toEqual(['1', 200])
-  })
-
   test('keep a newer session from a holder whose lease ran out', async () => {
     const [user, slow] = await Promise.all([logIn(), withShortLease()])
     const late = slow.ask('/increment', { ...user, ...hold })
@@ -108,5 +99,16 @@ describe.each(storages)('two processes on %s', (_, start) => {
     await slow.ask('/release')
     expect((await late).status).toBe(409)
     expect((await one.ask('/count', user)).body).toBe('2')
+  })
+
+  test('are blocked by the locks of a killed process only until its leases end', async () => {
+    const [user, victim] = await Promise.all([logIn(), withShortLease()])
+    const paths = ['/increment', '/pages/orphan']
+    for (const path of paths) victim.ask(path, { ...user, ...hold }).catch(() => {})
+    await holding(victim, 2)
+    await killThird()
+    // These would wait for ten minutes, so only the end of the leases lets them through.
+    const [count, page] = await Promise.all(paths.map((path) => two.ask(path, user)))
+    expect([count?.body, page?.status]).toEqual(['1', 200])
   })
 })

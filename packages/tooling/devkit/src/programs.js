@@ -23,6 +23,28 @@ export const findChromium = (neededFor) =>
   process.env['CHROMIUM_PATH'] ||
   findProgram(['chromium', 'chromium-browser', 'google-chrome'], 'chromium', neededFor)
 
+const disabledFeatures = [
+  // The address bar's hidden pages take as long to load as the rest of the browser.
+  'WebUIOmniboxPopup',
+  'WebUIOmniboxAimPopup',
+  'WebUIOmniboxFullPopup',
+  // This list replaces Playwright's. These of its entries keep the browser off the network,
+  'AimEnabled',
+  'HttpsFirstBalancedModeAutoEnable',
+  'HttpsUpgrades',
+  'LensOverlay',
+  'MediaRouter',
+  'NetworkTimeServiceQuerying',
+  'OptimizationHints',
+  'PreconnectToSearch',
+  // and these keep it in step with Playwright.
+  'AvoidCorsURLLoaderRestartOnRedirect',
+  'AvoidUnnecessaryBeforeUnloadCheckSync',
+  'DestroyProfileOnBrowserClose',
+  'PaintHolding',
+  'ThirdPartyStoragePartitioning',
+]
+
 /** Options for Playwright's `chromium.launch` that keep the browser off the network. */
 export const chromiumArguments = [
   '--disable-gpu',
@@ -31,4 +53,5 @@ export const chromiumArguments = [
   '--disable-background-networking',
   '--disable-component-update',
   '--disable-sync',
+  `--disable-features=${disabledFeatures.join()}`,
 ]

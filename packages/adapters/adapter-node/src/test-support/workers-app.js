@@ -1,17 +1,14 @@
 // Started by workers.test.ts. The file that argv names stands for the deployed code.
 import { once } from 'node:events'
 import { readFileSync } from 'node:fs'
-import { serve } from '@tenon/adapter-node'
 import { startWorkers } from '@tenon/adapter-node/workers'
-import { eventStream, json, stream } from '@tenon/message'
-import { webSocket } from '@tenon/websocket'
 
 const [file, given] = process.argv.slice(2)
 const { port = 0, ...options } = JSON.parse(given)
 const print = (message, context = {}) =>
   console.log(JSON.stringify({ message, ...context, error: context.error?.message }))
 
-async function withMemoryStores() {
+async function withMemoryStores(serve, json) {
   const { createApp } = await import('@tenon/app')
   const { rateLimit } = await import('@tenon/rate-limit')
   const { getSession, sessions } = await import('@tenon/session')
@@ -29,7 +26,10 @@ async function start() {
   if (release === 'broken') throw new Error('This release is broken')
   if (release === 'stuck') await new Promise(() => {})
   if (release === 'forgetful') return undefined
-  if (release === 'memory') return withMemoryStores()
+  // Only a process that will serve pays for loading these.
+  const { serve } = await import('@tenon/adapter-node')
+  const { eventStream, json, stream } = await import('@tenon/message')
+  if (release === 'memory') return withMemoryStores(serve, json)
   // Work that an app leaves open must not keep a worker alive.
   setInterval(() => {}, 1000)
 
@@ -43,7 +43,8 @@ async function start() {
     async (request) => {
       if (request.path === '/held') return stream(held())
       if (request.path === '/events') return eventStream(held())
-      if (request.path === '/socket') return webSocket(request, {})
+      if (request.path === '/socket')
+        return (await import('@tenon/websocket')).webSocket(request, {})
       if (request.path === '/crash') setImmediate(() => process.exit(7))
       const body = await request.text()
       return json({ workerId: request.context.workerId, pid: process.pid, release, body })

@@ -6,6 +6,11 @@ import ts from 'typescript'
  * @typedef {{ imports: Import[], nodeGlobals: string[] }} Module
  */
 
+const parsing = {
+  languageVersion: ts.ScriptTarget.Latest,
+  jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
+}
+
 const nodeOnlyGlobals = new Set(['Buffer', 'process', 'setImmediate', 'require', '__dirname'])
 
 /** @type {(node: ts.Identifier) => boolean} */
@@ -13,11 +18,8 @@ const isReference = (node) =>
   ts.isShorthandPropertyAssignment(node.parent) ||
   !('name' in node.parent && node.parent.name === node)
 
-/**
- * What a source file imports, and which of Node's globals it uses.
- * @type {(file: string) => Module}
- */
-export const readModule = (file) => {
+/** @type {(file: string, text: string) => Module} */
+const parseModule = (file, text) => {
   /** @type {Module} */
   const module = { imports: [], nodeGlobals: [] }
   /** @type {(node: ts.Node | undefined, typeOnly: boolean, reExport?: boolean) => void} */
@@ -41,6 +43,22 @@ export const readModule = (file) => {
     }
     ts.forEachChild(node, visit)
   }
-  visit(ts.createSourceFile(file, readFileSync(file, 'utf8'), ts.ScriptTarget.Latest, true))
+  visit(ts.createSourceFile(file, text, parsing, true))
+  return module
+}
+
+/** @type {Map<string, { text: string, module: Module }>} Several checks ask about the same file. */
+const known = new Map()
+
+/**
+ * What a source file imports, and which of Node's globals it uses.
+ * @type {(file: string) => Module}
+ */
+export const readModule = (file) => {
+  const text = readFileSync(file, 'utf8')
+  const last = known.get(file)
+  if (last?.text === text) return last.module
+  const module = parseModule(file, text)
+  known.set(file, { text, module })
   return module
 }
