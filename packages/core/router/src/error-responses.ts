@@ -18,8 +18,8 @@ function goBetween(
   outer: PipelineEntry,
   inner: PipelineEntry | undefined,
 ): boolean {
-  if (first === undefined || outer.priority <= first.priority) return false
-  return inner === undefined || inner.priority <= first.priority
+  if (!first || outer.priority <= first.priority) return false
+  return !inner || inner.priority <= first.priority
 }
 
 /** The entries, with the error handlers inside those whose priority puts them outside. */
@@ -70,7 +70,7 @@ export function notingErrors(entry: PipelineEntry): PipelineEntry {
       prepare: () => middleware.prepare?.(),
       process(request, next) {
         const amendments = request.attribute(amendmentsKey)
-        if (amendments === undefined) return middleware.process(request, next)
+        if (!amendments) return middleware.process(request, next)
         const note = (thrown: unknown): never => {
           amendments.push((response) => middleware.amendErrorResponse!(response, request))
           throw thrown
@@ -90,7 +90,7 @@ export const amending: PipelineEntry = {
   middleware: {
     process(request, next) {
       // A router further out does it, and also covers the errors that leave this one.
-      if (request.attribute(amendmentsKey) !== undefined) return next.handle(request)
+      if (request.attribute(amendmentsKey)) return next.handle(request)
       const amendments: Amend[] = []
       return andThen(next.handle(request.withAttribute(amendmentsKey, amendments)), (response) =>
         amendments.reduce<Awaitable<ResponseInterface>>(

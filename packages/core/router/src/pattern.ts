@@ -1,3 +1,5 @@
+import { explaining, refuse } from './reasons.ts'
+
 /** A part of a pattern between two slashes. */
 export type RouteSegment =
   | {
@@ -33,16 +35,15 @@ export interface Pattern {
 const maxSegments = 100
 const maxOptionals = 8
 
-const name = String.raw`[\p{L}_$][\p{L}\p{M}\p{N}_$]*`
-const parameterSyntax = new RegExp(String.raw`^:(${name})(?:\((.+)\))?(\?)?$`, 'su')
-const wildcardSyntax = new RegExp(String.raw`^\*(${name})$`, 'u')
+/** `:` or `*`, a name, and what only a parameter may have: a constraint and a question mark. */
+const parameterSyntax = /^[:*]([\p{L}_$][\p{L}\p{M}\p{N}_$]*)(?:\((.+)\))?(\?)?$/su
 
 /** A prefix and a path as one pattern. The path `/` is the prefix itself. */
 export function joinPatterns(prefix: string, path: string): string {
   if (typeof path !== 'string') {
     throw new TypeError(`A route's path is a string, such as "/users/:id"; got ${typeof path}`)
   }
-  if (path === '' || path === '/') return prefix || '/'
+  if (!path || path === '/') return prefix || '/'
   return `${prefix.replace(/\/$/, '')}${path.startsWith('/') ? '' : '/'}${path}`
 }
 
@@ -68,7 +69,7 @@ function splitSegments(text: string): string[] {
 
 function compile(source: string): RegExp {
   if (/^[dw](?:[+*]|\{[\d,]+\})$/.test(source)) {
-    throw new Error(`the backslash of \\${source} was lost; in a string, write \\\\${source}`)
+    refuse(`the backslash of \\${source} was lost; in a string, write \\\\${source}`)
   }
   // Alone first, so that a stray parenthesis cannot break out of the anchors. Unicode mode makes
   // \p{L} work, but refuses harmless escapes such as \-.
@@ -77,48 +78,44 @@ function compile(source: string): RegExp {
 }
 
 /** The spelling of a parameter in other routers, as ours. */
-function respell(text: string): string | undefined {
-  const [, opening, inner] = /^[^{[<]*([{[<]+(?:\.\.\.|\*+)?)([^{[<>\]}]*)/.exec(text) ?? []
-  if (opening === undefined || inner === undefined) return undefined
+function respell(text: string): string {
+  const [, opening = '', inner = ''] = /([{[<]+(?:\.\.\.|\*+)?)([^{[<>\]}]*)/.exec(text) ?? []
   const parts = inner.split(':')
-  const bare = (opening.startsWith('<') ? parts.at(-1) : parts[0]) || parts.at(-1) || 'name'
+  // Flask writes <type:name>, and the others {name:regex}.
+  const bare = (!opening.startsWith('<') && parts[0]) || parts.at(-1) || 'name'
   return `${/[.*]/.test(opening) ? '*' : ':'}${bare}`
 }
 
 function parseLiteral(text: string): RouteSegment {
-  if (text === '') throw new Error('it has an empty segment; remove one slash')
+  if (!text) refuse('it has an empty segment; remove one slash')
   if (/[{}[\]<>]/.test(text)) {
-    throw new Error(`write ${respell(text) ?? ':name'} in place of ${text}, as a whole segment`)
+    refuse(`write ${respell(text)} in place of ${text}, as a whole segment`)
   }
   if (/:[\p{L}_$]|\*/u.test(text)) {
-    throw new Error(`a parameter must be a whole segment; for a literal : or *, write %3A or %2A`)
+    refuse(`a parameter must be a whole segment; for a literal : or *, write %3A or %2A`)
   }
-  if (/[?#]/.test(text)) throw new Error('a query is no part of a route; read request.query')
+  if (/[?#]/.test(text)) refuse('a query is no part of a route; read request.query')
   let decoded: string
   try {
     decoded = decodeURIComponent(text)
   } catch {
-    throw new Error(`${text} has a broken escape; for a percent sign, write %25`)
+    refuse(`${text} has a broken escape; for a percent sign, write %25`)
   }
-  if (decoded === '.' || decoded === '..')
-    throw new Error(`no request's path has the segment ${text}`)
+  if (decoded === '.' || decoded === '..') refuse(`no request's path has the segment ${text}`)
   return { kind: 'literal', text: decoded }
 }
 
 function parseSegment(text: string): RouteSegment {
+  const [, name, source, optional] = parameterSyntax.exec(text) ?? []
   if (text.startsWith('*')) {
-    const wildcard = wildcardSyntax.exec(text)?.[1]
-    if (wildcard === undefined)
-      throw new Error(`a wildcard has a name; write *rest in place of ${text}`)
-    return { kind: 'wildcard', name: wildcard }
+    if (!name || source || optional)
+      refuse(`a wildcard has a name; write *rest in place of ${text}`)
+    return { kind: 'wildcard', name }
   }
   if (!text.startsWith(':')) return parseLiteral(text)
-  const [, parameter, source, optional] = parameterSyntax.exec(text) ?? []
-  if (parameter === undefined) {
-    throw new Error(`${text} is not a whole-segment :name, :name?, :name(regex) or *name`)
-  }
-  const constraint = source === undefined ? undefined : compile(source)
-  return { kind: 'parameter', name: parameter, constraint, optional: optional !== undefined }
+  if (!name) refuse(`${text} is not a whole-segment :name, :name?, :name(regex) or *name`)
+  const constraint = source ? compile(source) : undefined
+  return { kind: 'parameter', name, constraint, optional: optional === '?' }
 }
 
 export const isOptional = (segment: RouteSegment): boolean =>
@@ -131,26 +128,24 @@ export function parameterNames(segments: readonly RouteSegment[]): string[] {
 function checkWhole(segments: readonly RouteSegment[], slash: boolean): void {
   const names = parameterNames(segments)
   const repeated = names.find((each, index) => names.indexOf(each) !== index)
-  if (repeated !== undefined) throw new Error(`it has two parameters named ${repeated}; rename one`)
-  if (names.includes('__proto__')) throw new Error('a parameter cannot be named __proto__')
+  if (repeated) refuse(`it has two parameters named ${repeated}; rename one`)
+  if (names.includes('__proto__')) refuse('a parameter cannot be named __proto__')
   if (segments.slice(0, slash ? undefined : -1).some(({ kind }) => kind === 'wildcard')) {
-    throw new Error('a wildcard takes the rest of the path, so it must come last')
+    refuse('a wildcard takes the rest of the path, so it must come last')
   }
-  if (segments.length > maxSegments) throw new Error(`it has more than ${maxSegments} segments`)
+  if (segments.length > maxSegments) refuse(`it has more than ${maxSegments} segments`)
   if (segments.filter(isOptional).length > maxOptionals) {
-    throw new Error(`it has more than ${maxOptionals} optional parameters`)
+    refuse(`it has more than ${maxOptionals} optional parameters`)
   }
 }
 
 /** Parses a pattern that starts with a slash. */
 export function parsePattern(text: string): Pattern {
-  try {
+  return explaining(`The route pattern "${text}" is wrong`, () => {
     const parts = splitSegments(text)
     const slash = parts.at(-1) === '' && parts.pop() === '' && parts.length > 0
     const segments = parts.map(parseSegment)
     checkWhole(segments, slash)
     return { text, segments, slash }
-  } catch (error) {
-    throw new TypeError(`The route pattern "${text}" is wrong: ${(error as Error).message}`)
-  }
+  })
 }

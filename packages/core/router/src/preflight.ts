@@ -34,7 +34,7 @@ export function answerPreflight(
   const entries = routeEntries(table, route)
   const index = entries.findIndex(({ middleware }) => middleware.answersPreflights)
   const answerer = entries[index]
-  if (answerer === undefined) return undefined
+  if (!answerer) return undefined
 
   // What stands before it runs, since it may set what the choice of origins depends on.
   const unguarded = (): Awaitable<ResponseInterface> =>
@@ -57,15 +57,16 @@ export function answerPreflight(
   const isCovered = (method: string): boolean => {
     const other = routeFor(method)
     return (
-      other === undefined ||
+      !other ||
       routeEntries(table, other).some(({ middleware }) => middleware === answerer.middleware)
     )
   }
   return andThen(answer, (response) => {
     const listed = response.headers.get(allowMethods)?.split(/\s*,\s*/) ?? []
-    const methods = listed.includes('*') ? ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] : listed
-    if (methods.every(isCovered)) return response
-    const granted = listed.includes('*') ? [askedMethod(request)] : listed.filter(isCovered)
+    const isAny = listed.includes('*')
+    if ((isAny ? ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'] : listed).every(isCovered))
+      return response
+    const granted = isAny ? [askedMethod(request)] : listed.filter(isCovered)
     return response.withHeader(allowMethods, granted.join(', '))
   })
 }

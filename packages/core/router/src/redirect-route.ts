@@ -15,18 +15,18 @@ export function redirectHandler(from: string, to: string, permanent: boolean): R
   const [, origin = '', path = '', search, fragment = ''] = locationParts.exec(to) ?? []
   const absolute = path.startsWith('/') ? path : `/${path}`
   // A location without parameters is any URL, and need not obey the rules of a pattern.
-  const target = /\/[:*]|\/[{[<]/.test(absolute) ? parsePattern(absolute) : undefined
+  const target = /\/[:*{[<]/.test(absolute) ? parsePattern(absolute) : undefined
   const names = parameterNames(target?.segments ?? [])
   const available = parameterNames(parsePattern(from).segments)
   const missing = names.find((name) => !available.includes(name))
-  if (missing !== undefined) {
+  if (missing) {
     throw new TypeError(`The redirect to "${to}" needs "${missing}", which "${from}" does not have`)
   }
   const unfilled = [origin, target ? '' : absolute, search, fragment].join(' ')
   for (const [written, name = ''] of unfilled.matchAll(placeholders)) {
     if (!available.includes(name)) continue
     throw new TypeError(
-      `The redirect to "${to}" would keep ${written} as text; a parameter must be a whole segment of the path, so use a handler that returns redirect()`,
+      `The redirect to "${to}" would keep ${written} as text; make it a whole segment of the path, or return redirect() from a handler`,
     )
   }
   const [readStatus, writeStatus] = permanent ? [301, 308] : [302, 307]

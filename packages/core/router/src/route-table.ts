@@ -76,7 +76,7 @@ export function patternOf({ named, found, routes }: RouteTable, name: string): P
   const mounted = routes.flatMap((route) => mountedRoutes(route) ?? [])
   const match = mounted.find((route) => route.name === name)
   if (!match) {
-    const names = [...named.keys(), ...mounted.flatMap((route) => route.name ?? [])]
+    const names = [...routes, ...mounted].flatMap((route) => route.name ?? [])
     throw new Error(`There is no route named "${name}"; ${suggestName(name, names)}`)
   }
   const pattern = parsePattern(match.pattern)

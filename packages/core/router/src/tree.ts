@@ -44,11 +44,14 @@ function childFor(node: Node, segment: RouteSegment): Node {
   const { constraint } = segment
   const siblings = node.parameters ?? []
   let child = siblings.find((each) => each.constraint?.source === constraint?.source)
-  if (child === undefined) {
+  if (!child) {
     child = new Node()
     child.constraint = constraint
-    const lastIsFree = siblings.length > 0 && siblings.at(-1)?.constraint === undefined
-    node.parameters = siblings.toSpliced(siblings.length - Number(lastIsFree), 0, child)
+    node.parameters = siblings.toSpliced(
+      siblings.filter((each) => each.constraint).length,
+      0,
+      child,
+    )
   }
   return child
 }
@@ -104,7 +107,7 @@ export function createTree(slashMatters: boolean): Tree {
         ? !passesOn(other.route)
         : other.method === method && (!slashMatters || other.slash === slash),
     )
-    if (rival === undefined) return
+    if (!rival) return
     throw new Error(
       `${describeRoute(route)} can never match, because ${describeRoute(rival.route)} takes the same requests; remove or change one`,
     )

@@ -1,5 +1,6 @@
 import { suggestName } from '@tenon/errors/options'
 import { isOptional, parameterNames, type Pattern, type RouteSegment } from './pattern.ts'
+import { explaining, refuse } from './reasons.ts'
 
 /** The values for a pattern's parameters, not encoded. */
 export type UrlParams = Readonly<Record<string, string | number | bigint | undefined>>
@@ -11,7 +12,7 @@ function encodeLiteral(text: string): string {
 
 function encodeValue(name: string, value: string): string {
   // Clients resolve these two, encoded or not, so the URL would lead elsewhere.
-  if (value === '.' || value === '..') throw new Error(`"${name}" cannot be "${value}"`)
+  if (value === '.' || value === '..') refuse(`"${name}" cannot be "${value}"`)
   return encodeURIComponent(value)
 }
 
@@ -25,25 +26,23 @@ function fill(segment: RouteSegment, params: UrlParams): string | undefined {
     const parts = value.replace(/^\/+/, '').split('/')
     return parts.map((part) => encodeValue(name, part)).join('/') || undefined
   }
-  if (value === '' && isOptional(segment)) return undefined
-  if (value === '') throw new Error(`it needs a value for "${name}"`)
+  if (!value && isOptional(segment)) return undefined
+  if (!value) refuse(`it needs a value for "${name}"`)
   if (segment.kind === 'parameter' && segment.constraint?.test(value) === false) {
-    throw new Error(`${JSON.stringify(value)} does not fit the constraint of "${name}"`)
+    refuse(`${JSON.stringify(value)} does not fit the constraint of "${name}"`)
   }
   return encodeValue(name, value)
 }
 
 export function buildPath({ text, segments, slash }: Pattern, params: UrlParams): string {
-  try {
+  return explaining(`Cannot build a URL for "${text}"`, () => {
     const names = parameterNames(segments)
     const unknown = Object.keys(params).find((name) => !names.includes(name))
     if (unknown !== undefined) {
       const hint = suggestName(unknown, names)
-      throw new Error(`it has no parameter "${unknown}" (a query is the third argument); ${hint}`)
+      refuse(`it has no parameter "${unknown}" (a query is the third argument); ${hint}`)
     }
     const parts = segments.flatMap((segment) => fill(segment, params) ?? [])
     return `/${parts.join('/')}${slash && parts.length > 0 ? '/' : ''}`
-  } catch (error) {
-    throw new TypeError(`Cannot build a URL for "${text}": ${(error as Error).message}`)
-  }
+  })
 }
