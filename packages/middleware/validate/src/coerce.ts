@@ -26,7 +26,13 @@ export function coerce(value: unknown, shape: Shape): unknown {
   if (Array.isArray(value)) return value.map((each, index) => coerce(each, shape.item(index)))
   if (Object.getPrototypeOf(value ?? 0) !== Object.prototype) return value
   const fields = value as Record<string, unknown>
-  for (const name of Object.keys(fields)) fields[name] = coerce(fields[name], shape.field(name))
+  for (const name of Object.keys(fields)) {
+    const wanted = shape.field(name)
+    if (fields[name] !== '' || !wanted.refusesBlank) fields[name] = coerce(fields[name], wanted)
+    // A browser sends an input that was left blank as empty text.
+    else if (wanted.takes('null')) fields[name] = null
+    else Reflect.deleteProperty(fields, name)
+  }
   for (const name of shape.requiredLists()) fields[name] ??= []
   return fields
 }

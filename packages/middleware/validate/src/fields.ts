@@ -4,6 +4,7 @@ import { toJsonSchema } from './json-schema.ts'
 interface JsonSchema {
   readonly $ref?: string
   readonly type?: unknown
+  readonly format?: string
   readonly const?: unknown
   readonly enum?: readonly unknown[]
   readonly properties?: Readonly<Record<string, JsonSchema>>
@@ -21,6 +22,9 @@ const choicesOf = (schema: JsonSchema): readonly unknown[] | undefined =>
 
 const typesOf = (schema: JsonSchema): unknown[] =>
   [schema.type ?? choicesOf(schema)?.map((choice) => typeof choice) ?? []].flat()
+
+/** The formats of a form's typed inputs, none of which fits empty text. */
+const neverBlank = new Set<unknown>(['date', 'date-time', 'time', 'email', 'uri', 'uuid'])
 
 /** What a schema wants at one place, as far as its library can describe it as JSON Schema. */
 export class Shape {
@@ -54,7 +58,7 @@ export class Shape {
     return this.#types.size === 0
   }
 
-  takes(type: 'array' | 'object' | 'number' | 'integer' | 'boolean'): boolean {
+  takes(type: 'array' | 'object' | 'number' | 'integer' | 'boolean' | 'null'): boolean {
     return this.#types.has(type)
   }
 
@@ -64,6 +68,14 @@ export class Shape {
     return this.#schemas.some(
       (schema) => choicesOf(schema)?.includes(text) ?? typesOf(schema).includes('string'),
     )
+  }
+
+  /** Whether it surely refuses empty text, by its type, its choices or its format. */
+  get refusesBlank(): boolean {
+    const takesBlank = (schema: JsonSchema): boolean =>
+      choicesOf(schema)?.includes('') ??
+      (typesOf(schema).includes('string') && !neverBlank.has(schema.format))
+    return !this.isUnknown && !this.#schemas.some(takesBlank)
   }
 
   field(name: string): Shape {

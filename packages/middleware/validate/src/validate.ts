@@ -19,7 +19,10 @@ export interface ValidateOptions {
   readonly nested?: boolean | undefined
   /** With `nested`, the most pairs of brackets in a name, up to 100. Default 16. */
   readonly maxDepth?: number | undefined
-  /** Turns text into the number or boolean that the schema wants, in all parts but `json`. Default `false`. */
+  /**
+   * Turns text into the number or boolean that the schema wants, in all parts but `json`. A blank field
+   * that cannot be empty text is absent, or `null` if the schema takes that. Default `false`.
+   */
   readonly coerce?: boolean | undefined
   /** The charset of a body that names none, such as `windows-1252`. Default UTF-8. */
   readonly charset?: string | undefined
