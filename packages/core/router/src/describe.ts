@@ -66,6 +66,6 @@ export function describeOne(route: Route, entries: readonly PipelineEntry[]): Ro
     ...inherit(docs, each),
     pattern: joinPatterns(text, each.pattern),
     segments: [...segments, ...each.segments],
-    middlewareDescriptions: [...outer, ...each.middlewareDescriptions],
+    middlewareDescriptions: [...new Set([...outer, ...each.middlewareDescriptions])],
   }))
 }

@@ -96,6 +96,8 @@ function dispatch(
       },
       refuse: refuse ?? outer?.refuse,
       catchers: table.catchers.length ? table.catchers : (outer?.catchers ?? []),
+      route,
+      outer,
     })
   }
   return route.linked!.handle(routed)

@@ -23,6 +23,9 @@ export interface Handover {
   /** How the routers further out answer errors, for a mounted one that has no way of its own. */
   readonly refuse: Refuse | undefined
   readonly catchers: readonly PipelineEntry[]
+  /** The mount's route, and the handover of the mount around it. */
+  readonly route: Route
+  readonly outer: Handover | undefined
 }
 
 export const handoverKey: AttributeKey<Handover> = /* @__PURE__ */ attributeKey('handover')

@@ -9,7 +9,7 @@ import {
   type Pipeline,
   type PipelineEntry,
 } from '@tenon/pipeline'
-import { routeEndpoint } from './endpoint.ts'
+import { type Handover, handoverKey, routeEndpoint } from './endpoint.ts'
 import {
   amending,
   amendsLate,
@@ -41,20 +41,39 @@ export const routeEntries = (
   own = ownPipeline(table, route),
 ): PipelineEntry[] => entriesOf(table, [...route.groups, ...own], route.ignore)
 
-/** What a route requires, less what runs for it anyway. */
+/** What may have been given for these entries: a function is wrapped in an object, as its `process`. */
+const givenAs = (entries: Entries): unknown[] =>
+  entries.flatMap(({ middleware }) => [middleware, Reflect.get(middleware, 'process')])
+
+/** What a route requires, less what its own router runs for it anyway. */
 function lacking(
   table: RouteTable,
   { requires, groups, middleware, ignore }: Route,
 ): readonly Middleware[] {
   if (!requires.length) return requires
   const outer = [...globalEntries(table), ...entriesOf(table, groups, ignore)]
-  // A function is wrapped in an object, as its `process`.
-  const running = [
-    ...middleware,
-    ...outer.flatMap((entry) => [entry.middleware, Reflect.get(entry.middleware, 'process')]),
-  ]
+  const running = [...middleware, ...givenAs(outer)]
   return [...new Set(requires)].filter((each) => !running.includes(each))
 }
+
+/** The middleware of an entry as it was given, if only the route's `requires` brought it in. */
+export const requiredAs = (table: RouteTable, route: Route, entry: PipelineEntry): unknown =>
+  lacking(table, route).find((each) => givenAs([entry]).includes(each))
+
+const hasRun = (given: unknown, handover: Handover | undefined): boolean =>
+  !!handover && (handover.route.running!.includes(given) || hasRun(given, handover.outer))
+
+/** Asks at each request, because one router may be mounted in places with different middleware. */
+const unlessRun = ({ middleware, ...entry }: PipelineEntry, given: unknown): PipelineEntry => ({
+  ...entry,
+  middleware: {
+    prepare: () => middleware.prepare?.(),
+    process: (request, next) =>
+      hasRun(given, request.attribute(handoverKey))
+        ? next.handle(request)
+        : middleware.process(request, next),
+  },
+})
 
 function ownPipeline(table: RouteTable, route: Route): Pipeline[] {
   const middleware = [...route.middleware, ...lacking(table, route)]
@@ -81,9 +100,13 @@ function checkIgnored(
 const borrowsCatchers = ({ catchers, parents }: RouteTable): boolean =>
   !catchers.length && parents.size > 0
 
-function guard(table: RouteTable, entries: Entries): Entries {
+function guard(table: RouteTable, entries: Entries, route?: Route): Entries {
   const { catchers } = table
-  const noting = entries.map((each) => (amendsLate(each, catchers) ? notingErrors(each) : each))
+  const noting = entries.map((each) => {
+    const entry = amendsLate(each, catchers) ? notingErrors(each) : each
+    const given = route && requiredAs(table, route, each)
+    return given ? unlessRun(entry, given) : entry
+  })
   return borrowsCatchers(table)
     ? withParentErrorHandlers(noting)
     : withErrorHandlers(noting, catchers)
@@ -128,7 +151,9 @@ export function link(table: RouteTable, global: Entries): Entries {
   checkIgnored(table.ignored, [...table.pipelines, ...own.flat()], 'The router')
   for (const [index, route] of routes.entries()) {
     if (route.ignore.length) checkIgnored(route.ignore, route.groups, describeRoute(route))
-    route.linked = guardedChain(table, routeEntries(table, route, own[index]), routeEndpoint(route))
+    const entries = routeEntries(table, route, own[index])
+    if (route.isMount) route.running = givenAs([...global, ...entries])
+    route.linked = chain(guard(table, entries, route), routeEndpoint(route))
   }
   const guarded = borrowsCatchers(table) ? guard(table, global) : global
   return needsAmending(table, global.length > 0, catchers, []) ? [amending, ...guarded] : guarded

@@ -37,7 +37,7 @@ export interface RouteDocs extends Pick<GroupOptions, 'tags' | 'hidden'> {
 export interface RouteOptions extends GroupOptions, RouteDocs {
   /**
    * Middleware that the handler depends on. Each runs after `middleware`, unless the same object
-   * already runs for this route: there, in a group, or globally in this router.
+   * already runs for this route: there, in a group, globally, or in a router that mounts this one.
    */
   readonly requires?: readonly Middleware[] | undefined
   /** A unique name, by which to build its URL or to add middleware later. */
@@ -94,6 +94,8 @@ export interface Route {
   readonly docs: RouteDocs
   /** Its middleware around its handler, once the router is linked. */
   linked: HandlerInterface | undefined
+  /** Of a linked mount: the middleware that a request has passed when it goes in. */
+  running?: readonly unknown[]
 }
 
 export function describeRoute({ methods, pattern, name, isMount }: Route): string {
@@ -102,10 +104,13 @@ export function describeRoute({ methods, pattern, name, isMount }: Route): strin
 }
 
 /** The routes of a mounted handler that can list them, under the mount's prefix. */
-export function mountedRoutes({ isMount, handler, pattern }: Route): RouteInfo[] | undefined {
-  const { routes } = handler as { routes?: () => RouteInfo[] }
+export function mountedRoutes(
+  { isMount, handler, pattern }: Route,
+  running?: readonly unknown[],
+): RouteInfo[] | undefined {
+  const { routes } = handler as { routes?: (running?: readonly unknown[]) => RouteInfo[] }
   if (!isMount || typeof routes !== 'function') return undefined
   return routes
-    .call(handler)
+    .call(handler, running)
     .map((info) => ({ ...info, pattern: joinPatterns(pattern.text, info.pattern) }))
 }

@@ -17,7 +17,7 @@ import {
 import { describeOne, type RouteDescription } from './describe.ts'
 import { dispatcher, type DispatchSettings, refusal } from './dispatcher.ts'
 import { handoverKey } from './endpoint.ts'
-import { globalEntries, link, routeEntries } from './link.ts'
+import { globalEntries, link, requiredAs, routeEntries } from './link.ts'
 import { joinPatterns } from './pattern.ts'
 import { mountedRoutes, type RouteInfo } from './route.ts'
 import { RouteGroup } from './route-group.ts'
@@ -131,18 +131,22 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   }
 
   /** Every route in the order it was added, those of mounted routers included. */
-  routes(): RouteInfo[] {
+  routes(): RouteInfo[]
+  // A parent passes the middleware that it runs for this mount.
+  routes(running: readonly unknown[] = []): RouteInfo[] {
     const { global } = this.#link()
     return this.#table.routes.flatMap((route) => {
       const { methods, pattern, name, isMount } = route
-      const outer = [...global, ...routeEntries(this.#table, route)].map((entry) => entry.name)
+      const outer = [...global, ...routeEntries(this.#table, route)]
+        .filter((entry) => !running.includes(requiredAs(this.#table, route, entry)))
+        .map((entry) => entry.name)
       const own = {
         methods,
         pattern: isMount ? joinPatterns(pattern.text, '*') : pattern.text,
         name,
         middleware: [],
       }
-      const listed = mountedRoutes(route) ?? [own]
+      const listed = mountedRoutes(route, running.concat(route.running ?? [])) ?? [own]
       return listed.map((info) => ({ ...info, middleware: [...outer, ...info.middleware] }))
     })
   }

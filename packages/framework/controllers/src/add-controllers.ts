@@ -90,10 +90,15 @@ async function addController(
       const guards = merge([...member.guards, { middleware, gates }])
       const own = await resolveGuards(guards, container)
       const definition = definitionOf(route, handler, call, source)
-      // A gate may ask for the user that a named middleware finds.
-      const early = guards.gates?.length ? (definition.requires ?? []) : []
-      const lacking = early.filter((each) => !shared.includes(each) && !own.includes(each))
-      group.route({ ...definition, middleware: [...inner, ...own.toSpliced(-1, 0, ...lacking)] })
+      // Gates go last, since one may ask for the user that a named middleware finds.
+      const { requires = [] } = definition
+      const late = guards.gates?.length && requires.length ? 1 : 0
+      const cut = own.length - late
+      group.route({
+        ...definition,
+        middleware: [...inner, ...own.slice(0, cut)],
+        requires: [...requires, ...own.slice(cut)],
+      })
     }
   }
 }

@@ -52,6 +52,12 @@ test.each([Plain, Decorated])(
   },
 )
 
+test('a named middleware that the app has too runs once, also before a gate', async () => {
+  const app = createApp().use(auth)
+  await addControllers(app, [Plain])
+  expect(app.routes()[0].middleware).toEqual(['error-handler', 'auth', 'gates'])
+})
+
 test('an endpoint with a path of its own is refused', async () => {
   const Mixed = defineController(
     class {
