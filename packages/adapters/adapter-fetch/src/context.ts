@@ -28,10 +28,10 @@ export class FetchContext implements ContextInterface, UpgradeOffer {
   readonly kind = 'fetch'
   taker: UpgradeTaker | undefined
   readonly startedAt = performance.now()
-  readonly localAddress = undefined
-  readonly localPort = undefined
-  readonly httpVersion = undefined
-  readonly workerId = undefined
+  readonly localAddress: undefined
+  readonly localPort: undefined
+  readonly httpVersion: undefined
+  readonly workerId: undefined
   readonly secure: boolean
   readonly platform: unknown
   // Also keeps the request alive: its signal stops following its source once it is collected.
@@ -58,16 +58,16 @@ export class FetchContext implements ContextInterface, UpgradeOffer {
   }
 
   get remoteAddress(): string | undefined {
-    return (this.#peer ??= peerOf(this.#request, this.platform)).address
+    return this.#findPeer().address
   }
 
   get remotePort(): number | undefined {
-    return (this.#peer ??= peerOf(this.#request, this.platform)).port
+    return this.#findPeer().port
   }
 
   /** Not the native signal itself: that misses a cancelled body, and on Deno aborts on success too. */
   get signal(): AbortSignal {
-    if (this.#controller === undefined) {
+    if (!this.#controller) {
       const controller = (this.#controller = new AbortController())
       const { signal } = this.#request
       const follow = (): void => {
@@ -103,13 +103,13 @@ export class FetchContext implements ContextInterface, UpgradeOffer {
   /** Hands the connection over, and gives the runtime's own 101. */
   upgrade(response: ResponseInterface): Response {
     // Bun and Deno forget the peer with the request.
-    this.#peer ??= peerOf(this.#request, this.platform)
+    this.#findPeer()
     const connection = { kind: 'fetch', request: this.#request, platform: this.platform } as const
     const native = this.taker?.(connection, response, {
       logger: this.#logger,
       waitUntil: this.#execution?.waitUntil.bind(this.#execution),
     })
-    if (native === undefined || native instanceof Promise) throw strayUpgradeError()
+    if (!native || native instanceof Promise) throw strayUpgradeError()
     cancelBody(response.body)
     this.finish({ aborted: false, bytesSent: 0 })
     return native
@@ -117,7 +117,7 @@ export class FetchContext implements ContextInterface, UpgradeOffer {
 
   /** The response is with the runtime in full, or never will be. Only the first call counts. */
   finish(result: Result): void {
-    if (this.#result !== undefined) return
+    if (this.#result) return
     this.#result = result
     if (result.aborted) this.#controller?.abort()
     if (result.error !== undefined) this.#listeners ??= new FinishListeners(this.#logger)
@@ -127,18 +127,22 @@ export class FetchContext implements ContextInterface, UpgradeOffer {
   /** The response went to the runtime in one piece. It is measured only if somebody asks. */
   finishWhole(body: Body): void {
     this.#wholeBody = body
-    const watched = this.#listeners !== undefined || this.#controller !== undefined
-    this.finish({ aborted: watched && this.#request.signal.aborted, bytesSent: 0 })
+    const isWatched = Boolean(this.#listeners ?? this.#controller)
+    this.finish({ aborted: isWatched && this.#request.signal.aborted, bytesSent: 0 })
+  }
+
+  #findPeer(): Peer {
+    return (this.#peer ??= peerOf(this.#request, this.platform))
   }
 
   #announce(): void {
-    if (this.#result === undefined || this.#listeners === undefined) return
+    const result = this.#result
+    if (!result || !this.#listeners) return
     const { method, url } = this.#request
-    const { aborted, bytesSent } = this.#result
-    const result = {
-      ...this.#result,
-      bytesSent: aborted ? bytesSent : bytesSent + (bodySize(this.#wholeBody) ?? 0),
-    }
-    this.#listeners.finish(result, { method, path: url.replace(/^\w+:\/\/[^/]*|\?.*/g, '') })
+    const wholeSize = result.aborted ? 0 : bodySize(this.#wholeBody)!
+    this.#listeners.finish(
+      { ...result, bytesSent: result.bytesSent + wholeSize },
+      { method, path: url.replace(/^\w+:\/\/[^/]*|\?.*/g, '') },
+    )
   }
 }

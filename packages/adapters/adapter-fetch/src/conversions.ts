@@ -19,9 +19,8 @@ import { FetchContext } from './context.ts'
 import { NativeHeaders } from './native-headers.ts'
 import { requestBody } from './request-body.ts'
 
-const statusesWithoutBody = [204, 205, 304]
-
-export const allowsBody = (status: number): boolean => !statusesWithoutBody.includes(status)
+export const allowsBody = (status: number): boolean =>
+  status !== 204 && status !== 205 && status !== 304
 
 function nativeBody(body: Body, hasType: boolean): BodyInit | null {
   if (isBodySource(body)) return toReadableStream(body)
@@ -45,31 +44,26 @@ function nativeHeaders(headers: HeadersInterface): HeadersInit {
 type FixedLength = new (length: number) => TransformStream<Uint8Array, Uint8Array>
 
 /** Workers ignore the `Content-Length` of a stream, and send it in chunks unless it is one of these. */
-function withFixedLength(body: BodyInit | null, length: number | undefined): BodyInit | null {
+function withFixedLength(body: ReadableStream, headers: HeadersInterface): ReadableStream {
+  const length = statedLength(headers)
   const { FixedLengthStream } = globalThis as { FixedLengthStream?: FixedLength }
-  if (!FixedLengthStream || length === undefined || !(body instanceof ReadableStream)) return body
+  if (!FixedLengthStream || length === undefined) return body
   const { readable, writable } = new FixedLengthStream(length)
   // A failure on either side reaches the other through the pipe.
   body.pipeTo(writable).catch(() => {})
   return readable
 }
 
+export const contentLength = 'content-length'
+
 function framed(response: ResponseInterface, body: Body): ResponseInterface {
   const { status, headers } = response
-  if (status === 204) return response.withoutHeader('content-length')
-  // Unlike a 204, a 205 must say that it is empty, or the client waits for a body.
-  if (status === 205) return response.withHeader('content-length', '0')
+  if (status === 204) return response.withoutHeader(contentLength)
   // The body's own length counts, as on Node: a header may be left over from an earlier body.
-  const measured = body !== null && (isBodySource(body) || headers.has('content-length'))
-  const size = measured ? bodySize(body) : undefined
-  return size === undefined ? response : response.withHeader('content-length', String(size))
-}
-
-/** Deno pastes the `Host` header into the URL unchecked, where it could pass for a part of the path. */
-function checkHost(request: Request): void {
-  if (/[/?#\\]/.test(request.headers.get('host') ?? '')) {
-    throw new HttpError(400, 'The Host header is not a host name with an optional port')
-  }
+  const measured = body !== null && (isBodySource(body) || headers.has(contentLength))
+  // Unlike a 204, a 205 must say that it is empty, or the client waits for a body.
+  const size = measured || status === 205 ? bodySize(body) : undefined
+  return size === undefined ? response : response.withHeader(contentLength, String(size))
 }
 
 /**
@@ -80,12 +74,14 @@ export function fromFetchRequest(
   request: Request,
   context: ContextInterface = new FetchContext(request),
 ): RequestInterface {
-  if ('Deno' in globalThis) checkHost(request)
-  const { url } = request
+  // Deno pastes the `Host` header into the URL unchecked, where it could pass for a part of the path.
+  // With a bare path as the target, it is checked as a host, and refused.
+  const host = ('Deno' in globalThis && request.headers.get('host')) || ''
+  const url = host && /[/?#\\]/.test(host) ? '/' : request.url
   const fragment = url.indexOf('#')
   return receivedRequest({
     method: request.method.toUpperCase(),
-    host: '',
+    host,
     target: fragment === -1 ? url : url.slice(0, fragment),
     headers: new NativeHeaders(request),
     body: requestBody(request),
@@ -135,6 +131,8 @@ export function toFetchResponse(response: ResponseInterface): Response {
   // Workers would otherwise compress an encoded body once more.
   const init = { status, headers: nativeHeaders(headers), encodeBody: 'manual' }
   const native = nativeBody(body, headers.has('content-type'))
-  if (!isBodySource(body)) return new Response(native, init)
-  return new Response(withFixedLength(native, statedLength(headers)), init)
+  return new Response(
+    isBodySource(body) ? withFixedLength(native as ReadableStream, headers) : native,
+    init,
+  )
 }

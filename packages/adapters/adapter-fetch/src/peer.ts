@@ -17,7 +17,8 @@ export function peerOf(request: Request, platform: unknown): Peer {
   const runtime = platform as Platform | null | undefined
   try {
     if (typeof runtime?.requestIP === 'function') return runtime.requestIP(request) ?? {}
-    return { address: runtime?.remoteAddr?.hostname, port: runtime?.remoteAddr?.port }
+    const remote = runtime?.remoteAddr
+    return { address: remote?.hostname, port: remote?.port }
   } catch {
     // Deno throws once the request is over.
     return {}

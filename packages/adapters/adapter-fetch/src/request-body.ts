@@ -12,7 +12,7 @@ function cutShort(cause: unknown): never {
 export function requestBody(request: Request): Body {
   if (request.method === 'GET' || request.method === 'HEAD') return null
   const { body } = request
-  if (body === null) return null
+  if (!body) return null
   let reader: ReadableStreamDefaultReader<Uint8Array> | undefined
   const next = (): Promise<IteratorResult<Uint8Array>> =>
     (reader ??= body.getReader()).read().catch(cutShort) as Promise<IteratorResult<Uint8Array>>

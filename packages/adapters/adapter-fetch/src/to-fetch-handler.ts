@@ -12,7 +12,7 @@ import {
 } from '@tenon/message/middleware'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
 import { type ExecutionContext, FetchContext } from './context.ts'
-import { allowsBody, fromFetchRequest, toFetchResponse } from './conversions.ts'
+import { allowsBody, contentLength, fromFetchRequest, toFetchResponse } from './conversions.ts'
 import { isOnWorkers } from './peer.ts'
 import { watchBody } from './watch-body.ts'
 
@@ -32,8 +32,8 @@ export interface FetchHandlerOptions {
 /** Only an answer to HEAD, or a 304, may state the length of a body that it does not have. */
 function withoutStaleLength(response: ResponseInterface): ResponseInterface {
   const { body, status, headers } = response
-  const stale = body === null && status !== 304 && headers.has('content-length')
-  return stale ? response.withHeader('content-length', '0') : response
+  const stale = body === null && status !== 304 && headers.has(contentLength)
+  return stale ? response.withHeader(contentLength, '0') : response
 }
 
 function send(

@@ -33,7 +33,7 @@ export function watchBody(
   const { signal } = context
   const onAbort = (): void => cancelBody(watched, signal.reason)
   if (signal.aborted) onAbort()
-  else signal.addEventListener('abort', onAbort, { once: true })
+  else signal.addEventListener('abort', onAbort)
   return {
     size: body.size,
     [Symbol.asyncIterator]: () => iterator,

@@ -17,3 +17,7 @@ export function isPromise<T>(value: Awaitable<T>): value is Promise<T> {
 export function andThen<T, U>(value: Awaitable<T>, next: (value: T) => Awaitable<U>): Awaitable<U> {
   return isPromise(value) ? value.then(next) : next(value)
 }
+
+/** The error for a promise that `receiver` got in place of its value. */
+export const notAwaited = (receiver: string): TypeError =>
+  new TypeError(`${receiver} was given a promise; await it first`)

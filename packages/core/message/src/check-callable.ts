@@ -3,7 +3,7 @@ const factoryStart =
   /^(?:async\b\s*)?(?:function\b\s*[\w$]*\s*)?\(?\s*(?:options|opts|config|settings|logger|container|root)\s*[,=)]/
 
 /** Tenon's own factories of handlers. */
-const handlerFactory = /^(?:createApp|createKernel|createRouter|staticServer)$/
+const handlerFactory = /^(?:create(?:App|Kernel|Router)|staticServer)$/
 
 /**
  * A middleware that works has a use for `next`. A function such as `listUsers(options)` can work as
@@ -25,19 +25,17 @@ function isFactory(name: string, source: string, method: string | undefined): bo
 export function checkCallable(subject: string, value: unknown, method?: string): void {
   if (typeof value !== 'function') return
   const has = (holder: unknown): boolean =>
-    method !== undefined && typeof Reflect.get(Object(holder), method) === 'function'
+    !!method && typeof (holder as Record<string, unknown> | undefined)?.[method] === 'function'
   if (has(value)) return
+  const { name } = value
   const source = Function.prototype.toString.call(value)
   if (/^class[\s{]/.test(source) || has(value.prototype)) {
-    const fix =
-      method === undefined
-        ? 'give a function'
-        : `give an instance with ${method}(), as in new ${value.name || 'TheClass'}()`
-    throw new TypeError(
-      `${subject} is ${value.name ? `the class ${value.name}` : 'a class'}; ${fix}`,
-    )
+    const fix = method
+      ? `an instance with ${method}(), as in new ${name || 'TheClass'}()`
+      : 'a function'
+    throw new TypeError(`${subject} is ${name ? `the class ${name}` : 'a class'}; give ${fix}`)
   }
-  if (isFactory(value.name, source, method)) {
-    throw new TypeError(`${subject} is a factory that was not called; write ${value.name}(…)`)
+  if (isFactory(name, source, method)) {
+    throw new TypeError(`${subject} is a factory that was not called; write ${name}(…)`)
   }
 }

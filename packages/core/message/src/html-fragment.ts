@@ -1,4 +1,5 @@
 import type { ResponseInterface } from '@tenon/message-interface'
+import { isPromise, notAwaited } from './awaitable.ts'
 import { typedResponse } from './response/response.ts'
 
 // A symbol, so that parsed JSON can never pose as markup.
@@ -45,7 +46,7 @@ const entities: Readonly<Record<string, string>> = {
 
 /** Text made safe for an element's content or a quoted attribute. */
 export function escapeHtml(text: string): string {
-  return text.replaceAll(/[&<>"']/g, (character) => entities[character] ?? character)
+  return text.replaceAll(/[&<>"']/g, (character) => entities[character]!)
 }
 
 /** Marks markup as safe, so that the `html` tag leaves it alone. Never give it a user's text. */
@@ -65,9 +66,7 @@ function render(value: unknown, promises: PromiseLike<unknown>[]): string {
     if (Symbol.iterator in value) {
       return Array.from(value as Iterable<unknown>, (item) => render(item, promises)).join('')
     }
-    if ('then' in value && typeof value.then === 'function') {
-      promises.push(value as PromiseLike<unknown>)
-    }
+    if (isPromise<unknown>(value)) promises.push(value)
   }
   // oxlint-disable-next-line typescript/no-base-to-string -- as a template literal would
   return escapeHtml(String(value))
@@ -77,10 +76,10 @@ export function fillTemplate(strings: TemplateStringsArray, values: unknown[]): 
   const promises: PromiseLike<unknown>[] = []
   let markup = ''
   for (let index = 0; index < strings.length; index++) {
-    markup += (strings[index] ?? strings.raw[index] ?? '') + render(values[index], promises)
+    markup += (strings[index] ?? strings.raw[index]!) + render(values[index], promises)
   }
   if (promises.length === 0) return new Fragment(markup)
   // Nobody else holds them, and one that rejected unhandled would end the process.
   for (const promise of promises) promise.then(undefined, () => {})
-  throw new TypeError('A promise was put into an html template; await it first')
+  throw notAwaited('An html template')
 }

@@ -14,10 +14,11 @@ export {
   userKey,
 } from './attributes.ts'
 export { andThen, isPromise } from './awaitable.ts'
-export { bodySize, cancelBody, isBodySource, readBody } from './body/body.ts'
+export { bodySize, cancelBody, isBodySource } from './body/body.ts'
 export { toBodySource } from './body/body-source.ts'
 export { joinBytes } from './body/bytes.ts'
 export { checkCharset, decodeText } from './body/decode-text.ts'
+export { readBody } from './body/read-body.ts'
 export { readInContext } from './body/read-in-context.ts'
 export { toReadableStream } from './body/readable-stream.ts'
 export { type FormPart } from './form/form-part.ts'

@@ -6,41 +6,29 @@ export interface ParameterizedValue {
   readonly parameters: ReadonlyMap<string, string>
 }
 
-function splitOutsideQuotes(text: string, separator: string): string[] {
-  if (!text.includes('"')) return text.split(separator)
-  const parts: string[] = []
-  let start = 0
-  let quoted = false
-  for (let index = 0; index < text.length; index++) {
-    const character = text[index]
-    if (character === '"') quoted = !quoted
-    else if (character === '\\' && quoted) index++
-    else if (character === separator && !quoted) {
-      parts.push(text.slice(start, index))
-      start = index + 1
-    }
-  }
-  parts.push(text.slice(start))
-  return parts
-}
+// Each finds what stands between its separators. A quote that is never closed runs to the end.
+const betweenCommas = /(?:"(?:\\.|[^"])*"?|[^,])+/gs
+const betweenSemicolons = /(?<=^|;)(?:"(?:\\.|[^"])*"?|[^;])*/gs
+
+const splitOutsideQuotes = (text: string, separator: string, between: RegExp): string[] =>
+  text.includes('"') ? text.match(between)! : text.split(separator)
 
 /** The trimmed, non-empty members of a comma-separated header. A comma in quotes does not split. */
 export function splitList(header: string | null | undefined): string[] {
   if (!header) return []
-  return splitOutsideQuotes(header, ',')
+  return splitOutsideQuotes(header, ',', betweenCommas)
     .map((member) => member.trim())
-    .filter((member) => member !== '')
+    .filter(Boolean)
 }
 
 /** The content of a quoted string. Text that is not in quotes comes back as it is. */
 export function unquote(text: string): string {
-  const quoted = text.length >= 2 && text.startsWith('"') && text.endsWith('"')
-  return quoted ? text.slice(1, -1).replaceAll(/\\(.)/gs, '$1') : text
+  return /^".*"$/s.test(text) ? text.slice(1, -1).replaceAll(/\\(.)/gs, '$1') : text
 }
 
 /** Reads a `Content-Type`, or any value of its form. Skips a parameter that has no `=`. */
 export function parseParameterized(header: string): ParameterizedValue {
-  const [value = '', ...pairs] = splitOutsideQuotes(header, ';')
+  const [value = '', ...pairs] = splitOutsideQuotes(header, ';', betweenSemicolons)
   const parameters = new Map<string, string>()
   for (const pair of pairs) {
     const equals = pair.indexOf('=')

@@ -7,13 +7,12 @@ interface Preference extends ParameterizedValue {
 /** How closely a preference fits an offer: higher is closer, and 0 is not at all. */
 type Fit = (preference: Preference, offer: ParameterizedValue) => number
 
-function parsePreferences(header: string | null | undefined): Preference[] {
-  return splitList(header).map((member) => {
+const parsePreferences = (header: string | null | undefined): Preference[] =>
+  splitList(header).map((member) => {
     const { value, parameters } = parseParameterized(member)
-    const quality = Number.parseFloat(parameters.get('q') ?? '1')
+    const quality = parseFloat(parameters.get('q') ?? '1')
     return { value, parameters, quality: quality >= 0 ? Math.min(quality, 1) : 1 }
   })
-}
 
 /** The best offer by quality, then by how closely it was asked for, then by the offers' order. */
 function choose<Offer extends string>(
@@ -21,39 +20,41 @@ function choose<Offer extends string>(
   offers: readonly Offer[],
   fitOf: Fit,
 ): Offer | undefined {
-  let best: { offer?: Offer; quality: number; fit: number } = { quality: 0, fit: Infinity }
+  let best: Offer | undefined
+  let bestQuality = 0
+  let bestFit = Infinity
   for (const offer of offers) {
     const parsed = parseParameterized(offer)
-    const closest = { offer, quality: 0, fit: 0 }
+    // The preference that fits the offer most closely gives it its quality.
+    let quality = 0
+    let closest = 0
     for (const preference of preferences) {
       const fit = fitOf(preference, parsed)
-      if (
-        fit > closest.fit ||
-        (fit > 0 && fit === closest.fit && preference.quality > closest.quality)
-      ) {
-        closest.fit = fit
-        closest.quality = preference.quality
-      }
+      if (fit === 0 || fit < closest) continue
+      quality = Math.max(preference.quality, fit === closest ? quality : 0)
+      closest = fit
     }
-    const closer = closest.quality === best.quality && closest.fit > best.fit
-    if (closest.quality > best.quality || closer) best = closest
+    if (quality > bestQuality || (quality === bestQuality && closest > bestFit)) {
+      best = offer
+      bestQuality = quality
+      bestFit = closest
+    }
   }
-  return best.offer
+  return best
 }
 
-const typeFit: Fit = (preference, offer) => {
+const typeFit: Fit = ({ value, parameters }, offer) => {
   let matchingParameters = 0
-  for (const [name, value] of preference.parameters) {
+  for (const [name, wanted] of parameters) {
     // One that the offer does not state is no obstacle: clients ask for JSON with a charset.
     const offered = offer.parameters.get(name)
     if (offered === undefined) continue
-    if (offered.toLowerCase() !== value.toLowerCase()) return 0
+    if (offered.toLowerCase() !== wanted.toLowerCase()) return 0
     matchingParameters++
   }
-  if (preference.value === offer.value) return 3 + matchingParameters
-  if (preference.value === '*/*' || preference.value === '*') return 1
-  const wholeType = preference.value.endsWith('/*')
-  return wholeType && offer.value.startsWith(preference.value.slice(0, -1)) ? 2 : 0
+  if (value === offer.value) return 3 + matchingParameters
+  if (value === '*/*' || value === '*') return 1
+  return value.endsWith('/*') && offer.value.startsWith(value.slice(0, -1)) ? 2 : 0
 }
 
 const encodingFit: Fit = ({ value }, offer) => {

@@ -1,14 +1,14 @@
 import { HttpError } from '@tenon/errors'
 import type { Body, BodySource } from '@tenon/message-interface'
+import { quote } from '../quote.ts'
+import { isBodySource } from './body.ts'
 import { type Bytes, encodeText, joinBytes } from './bytes.ts'
 
 export const defaultBodyLimit = 1024 * 1024
 
 export function checkLimit(limit: number): number {
   if (typeof limit === 'number' && limit >= 0) return limit
-  throw new RangeError(
-    `A body limit is a number of bytes, such as 10 * 1024 * 1024; got ${JSON.stringify(limit)}`,
-  )
+  throw new RangeError(`A body limit is a number of bytes; got ${quote(limit)}`)
 }
 
 export const bodyTooLarge = (limit: number): HttpError =>
@@ -21,7 +21,7 @@ export const bodyTooLarge = (limit: number): HttpError =>
 export class BodyBuffer {
   readonly #original: Body
   #whole: Bytes | undefined
-  #chunks: Uint8Array[] = []
+  readonly #chunks: Uint8Array[] = []
   #size = 0
   #iterator: AsyncIterator<Uint8Array> | undefined
   /** The read under way. A failed one stays, so that every later reader fails in the same way. */
@@ -35,7 +35,7 @@ export class BodyBuffer {
 
   get body(): Body {
     const body = this.#original
-    if (body === null || typeof body === 'string' || ArrayBuffer.isView(body)) return body
+    if (!isBodySource(body)) return body
     return this.#whole ?? (this.#view ??= this.#createView(body))
   }
 
@@ -43,16 +43,15 @@ export class BodyBuffer {
   async read(limit: number, most = limit): Promise<Bytes> {
     checkLimit(limit)
     const body = this.#original
-    if (body === null) this.#whole ??= new Uint8Array(0)
-    else if (typeof body === 'string') this.#whole ??= encodeText(body)
-    else if (ArrayBuffer.isView(body)) this.#whole ??= body as Bytes
-    else {
-      while (this.#whole === undefined && Math.max(body.size ?? 0, this.#size) <= most) {
+    if (isBodySource(body)) {
+      while (!this.#whole && Math.max(body.size ?? 0, this.#size) <= most) {
         this.#refuseIfStreamed()
         await (this.#pulling ??= this.#pull(body))
       }
+    } else {
+      this.#whole ??= typeof body === 'string' || !body ? encodeText(body ?? '') : (body as Bytes)
     }
-    if (this.#whole !== undefined && this.#whole.length <= most) return this.#whole
+    if (this.#whole && this.#whole.length <= most) return this.#whole
     throw bodyTooLarge(limit)
   }
 
@@ -60,8 +59,7 @@ export class BodyBuffer {
     const { done, value } = await (this.#iterator ??= source[Symbol.asyncIterator]()).next()
     this.#pulling = undefined
     if (done) {
-      this.#whole = joinBytes(this.#chunks)
-      this.#chunks = []
+      this.#whole = joinBytes(this.#chunks.splice(0))
     } else {
       this.#chunks.push(value)
       this.#size += value.length
@@ -71,7 +69,7 @@ export class BodyBuffer {
   #refuseIfStreamed(): void {
     if (!this.#streamed) return
     throw new TypeError(
-      'The body was already streamed or cancelled through request.body; call request.bytes() first to read it twice',
+      'request.body was already streamed or cancelled; call bytes() first to read it twice',
     )
   }
 
@@ -88,17 +86,15 @@ export class BodyBuffer {
 
   async *#stream(source: BodySource): AsyncGenerator<Uint8Array> {
     // A buffered read that began first gets to finish.
-    while (this.#pulling !== undefined) await this.#pulling
-    if (this.#whole !== undefined) return yield this.#whole
+    while (this.#pulling) await this.#pulling
+    if (this.#whole) return yield this.#whole
     this.#refuseIfStreamed()
     this.#streamed = true
     const iterator = (this.#iterator ??= source[Symbol.asyncIterator]())
     let ended = false
     try {
       yield* this.#chunks.splice(0)
-      for (let next = await iterator.next(); !next.done; next = await iterator.next()) {
-        yield next.value
-      }
+      for (let next; !(next = await iterator.next()).done;) yield next.value
       ended = true
     } finally {
       if (!ended) await source.cancel()

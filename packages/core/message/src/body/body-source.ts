@@ -49,7 +49,8 @@ class StreamedBody implements BodySource, AsyncIterator<Uint8Array> {
   readonly size: number | undefined
   readonly #input: StreamInput
   #producer: Producer<unknown> | undefined
-  #state: 'open' | 'ended' | 'cancelled' = 'open'
+  #isOpen = true
+  #isCancelled = false
 
   constructor(input: StreamInput, size: number | undefined) {
     this.#input = input
@@ -57,7 +58,7 @@ class StreamedBody implements BodySource, AsyncIterator<Uint8Array> {
   }
 
   [Symbol.asyncIterator](): AsyncIterator<Uint8Array> {
-    if (this.#producer !== undefined) {
+    if (this.#producer) {
       throw new TypeError('This streamed body was already read or cancelled; make one per response')
     }
     this.#producer = openProducer(this.#input)
@@ -65,17 +66,18 @@ class StreamedBody implements BodySource, AsyncIterator<Uint8Array> {
   }
 
   async next(): Promise<IteratorResult<Uint8Array>> {
-    const next = this.#state === 'open' ? await this.#producer?.next() : undefined
+    const next = this.#isOpen ? await this.#producer?.next() : undefined
     // A normal end would pass what has been read so far off as the whole body.
-    if (this.#state === 'cancelled') throw new DOMException('The body was cancelled', 'AbortError')
-    if (next === undefined || next.done) {
-      this.#state = 'ended'
+    if (this.#isCancelled) throw new DOMException('The body was cancelled', 'AbortError')
+    if (!next || next.done) {
+      this.#isOpen = false
       return ended
     }
-    if (isBytes(next.value)) return { value: next.value }
-    if (typeof next.value === 'string') return { value: encodeText(next.value) }
+    const { value } = next
+    if (isBytes(value)) return { value }
+    if (typeof value === 'string') return { value: encodeText(value) }
     await this.cancel()
-    throw new TypeError(`A streamed body yields strings or Uint8Arrays; got ${typeof next.value}`)
+    throw new TypeError(`A streamed body yields strings or Uint8Arrays; got ${typeof value}`)
   }
 
   async return(): Promise<IteratorResult<Uint8Array>> {
@@ -84,8 +86,9 @@ class StreamedBody implements BodySource, AsyncIterator<Uint8Array> {
   }
 
   async cancel(reason?: unknown): Promise<void> {
-    if (this.#state !== 'open') return
-    this.#state = 'cancelled'
+    if (!this.#isOpen) return
+    this.#isOpen = false
+    this.#isCancelled = true
     // A stream that has failed rejects its cancellation with the error that its reader already got.
     await (this.#producer ??= openProducer(this.#input)).stop(reason).catch(() => {})
   }
@@ -103,12 +106,9 @@ export function toBodySource(input: StreamInput, size?: number): BodySource {
     ('getReader' in input || Symbol.asyncIterator in input || Symbol.iterator in input)
   if (!readable) {
     throw new TypeError(
-      'Only a stream or an iterable of chunks can be streamed; call a generator function first',
+      'Only a stream or an iterable of chunks will do; call a generator function first',
     )
   }
-  return new StreamedBody(holdErrors(input), size ?? sizeOfSource(input))
-}
-
-function sizeOfSource(input: StreamInput): number | undefined {
-  return 'cancel' in input ? (input as Partial<BodySource>).size : undefined
+  const ownSize = 'cancel' in input ? (input as Partial<BodySource>).size : undefined
+  return new StreamedBody(holdErrors(input), size ?? ownSize)
 }

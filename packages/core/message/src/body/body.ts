@@ -1,5 +1,4 @@
 import type { Body, BodySource } from '@tenon/message-interface'
-import { BodyBuffer } from './body-buffer.ts'
 import { encodeText, isBytes } from './bytes.ts'
 
 /** Whether a body is a stream, which can be read once and must be read or cancelled. */
@@ -13,7 +12,7 @@ export function checkBody(body: Body): Body {
   if (source?.[Symbol.asyncIterator] && source.cancel && !('getReader' in source)) return body
   // A web stream has the right members, but cannot be cancelled from outside while it is read.
   throw new TypeError(
-    'A body is null, a string, a Uint8Array or a BodySource; use toBodySource() for a stream, and json() for data',
+    'A body is null, a string or a Uint8Array; use toBodySource() for a stream, and json() for data',
   )
 }
 
@@ -35,20 +34,4 @@ export function cancelBody(body: Body, reason?: unknown): void {
   // Nobody wants this body any more, so nobody needs to hear that it failed to close.
   const cancel = async (): Promise<void> => body.cancel(reason)
   cancel().catch(() => {})
-}
-
-/**
- * Any body as bytes. One over `limit` (none by default) is cancelled, and rejects with a 413. For a
- * request prefer `request.bytes()`, which can be called again.
- */
-export async function readBody(
-  body: Body,
-  { limit = Infinity }: { readonly limit?: number | undefined } = {},
-): Promise<Uint8Array<ArrayBuffer>> {
-  try {
-    return await new BodyBuffer(body).read(limit)
-  } catch (error) {
-    cancelBody(body, error)
-    throw error
-  }
 }

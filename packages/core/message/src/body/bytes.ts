@@ -2,14 +2,11 @@ export type Bytes = Uint8Array<ArrayBuffer>
 
 const encoder = /* @__PURE__ */ new TextEncoder()
 
-export function encodeText(text: string): Bytes {
-  return encoder.encode(text)
-}
+export const encodeText = (text: string): Bytes => encoder.encode(text)
 
 // By tag and not by class: bytes may come from another realm, as in a test runner's sandbox.
-export function isBytes(value: unknown): value is Uint8Array {
-  return ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array'
-}
+export const isBytes = (value: unknown): value is Uint8Array =>
+  ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array'
 
 /** The chunks as one array. A single chunk is returned as it is, not copied. */
 export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer> {
@@ -24,10 +21,8 @@ export function joinBytes(chunks: readonly Uint8Array[]): Uint8Array<ArrayBuffer
 }
 
 /** One character for each byte. It is for short runs, such as a header line. */
-export function singleByteText(bytes: Uint8Array): string {
-  return Reflect.apply(String.fromCharCode, undefined, bytes) as string
-}
+export const singleByteText = (bytes: Uint8Array): string =>
+  Reflect.apply(String.fromCharCode, undefined, bytes) as string
 
-export function singleBytes(text: string): Bytes {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0))
-}
+export const singleBytes = (text: string): Bytes =>
+  Uint8Array.from(text, (character) => character.charCodeAt(0))

@@ -1,26 +1,17 @@
-import { HttpError } from '@tenon/errors'
+import { badRequest } from '../bad-request.ts'
+import { runsOn, runtime } from '../runtime.ts'
 import type { Bytes } from './bytes.ts'
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>
 export type Format = 'gzip' | 'deflate' | 'br'
 
-/** Each format's name for `DecompressionStream`, and its maker in `node:zlib`. */
-const names = {
-  gzip: ['gzip', 'createGunzip'],
-  deflate: ['deflate', 'createInflate'],
-  raw: ['deflate-raw', 'createInflateRaw'],
-  br: ['brotli', 'createBrotliDecompress'],
-} as const
-
-interface Runtime {
-  readonly Deno?: unknown
-  readonly navigator?: { readonly userAgent?: string }
-  readonly process?: {
-    getBuiltinModule?(name: string): Record<string, (...args: unknown[]) => Chunks> | undefined
-  }
+/** The makers in `node:zlib`, by the formats' names for `DecompressionStream`. */
+const makers = {
+  gzip: 'createGunzip',
+  deflate: 'createInflate',
+  'deflate-raw': 'createInflateRaw',
+  brotli: 'createBrotliDecompress',
 }
-
-const runtime = globalThis as Runtime
 
 /** Settles later than a read of the output of this write. In workerd, a read takes a turn of the loop. */
 async function settled(writing: Promise<void>): Promise<undefined> {
@@ -39,12 +30,13 @@ async function* inSips(chunks: Chunks, format: string): Chunks {
 /** A web stream need not wait for its reader, so it gets more only when its output has been taken. */
 async function* throughWebStream(chunks: Chunks, format: string): Chunks {
   const { readable, writable } = new DecompressionStream(format as 'gzip')
-  const [reader, writer] = [readable.getReader(), writable.getWriter()]
+  const reader = readable.getReader()
+  const writer = writable.getWriter()
   let reading = reader.read()
   async function* output(writing?: Promise<void>): Chunks {
     for (; ; reading = reader.read()) {
       const step = await (writing ? Promise.race([reading, settled(writing)]) : reading)
-      if (step === undefined || step.done) return
+      if (!step || step.done) return
       yield step.value
     }
   }
@@ -59,28 +51,29 @@ async function* throughWebStream(chunks: Chunks, format: string): Chunks {
   }
 }
 
-const nodeModule = (name: string): Record<string, (...args: unknown[]) => Chunks> | undefined =>
-  runtime.process?.getBuiltinModule?.(name)
-
-function expand(chunks: Chunks, format: keyof typeof names): Chunks {
-  const [webName, maker] = names[format]
+function expand(chunks: Chunks, format: keyof typeof makers): Chunks {
   // zlib is faster, and Node 20's only Brotli. Deno's takes Brotli that is cut short for whole.
-  const zlib = runtime.Deno && format === 'br' ? undefined : nodeModule('node:zlib')
-  if (zlib === undefined) return throughWebStream(chunks, webName)
+  const { process, Deno } = runtime
+  const zlib = !(Deno && format === 'brotli') && process?.getBuiltinModule?.('node:zlib')
+  if (!zlib) return throughWebStream(chunks, format)
+  const { pipeline } = process!.getBuiltinModule!('node:stream')!
   // In workerd, zlib does not wait for its reader either.
-  const isEager = runtime.navigator?.userAgent === 'Cloudflare-Workers'
-  const input = isEager ? inSips(chunks, webName) : chunks
+  const input = runsOn('Cloudflare') ? inSips(chunks, format) : chunks
   // A failure also reaches whoever reads the last stream.
-  return nodeModule('node:stream')!['pipeline']!(input, zlib[maker]!(), () => {})
+  return pipeline!(input, zlib[makers[format]]!(), () => {})
 }
 
 /** Undoes one content coding, no faster than it is read. Damaged data is a 400, and no data is none. */
 export async function* decompress(chunks: Chunks, format: Format): Chunks {
   let failure: { error: unknown } | undefined
+  let first: Uint8Array | undefined
+  // It gives the first chunk twice: to be looked at, and then to be expanded.
   const source = (async function* () {
     try {
       for await (const chunk of chunks) {
-        if (chunk.length > 0) yield chunk
+        if (chunk.length === 0) continue
+        if (!first) yield (first = chunk)
+        yield chunk
       }
     } catch (error) {
       failure = { error }
@@ -88,21 +81,14 @@ export async function* decompress(chunks: Chunks, format: Format): Chunks {
     }
   })()
   try {
-    const { value: first } = await source.next()
+    await source.next()
     if (!first) return
-    const whole = (async function* () {
-      try {
-        yield first
-        yield* source
-      } finally {
-        await source.return()
-      }
-    })()
     // Some clients send deflate without the zlib wrapper, whose first byte ends in 8.
-    yield* expand(whole, format === 'deflate' && first[0]! % 16 !== 8 ? 'raw' : format)
+    const isRaw = format === 'deflate' && first[0]! % 16 !== 8
+    yield* expand(source, isRaw ? 'deflate-raw' : format === 'br' ? 'brotli' : format)
   } catch (cause) {
     if (failure) throw failure.error
     const message = `The body is not valid ${format}, which its Content-Encoding states`
-    throw new HttpError(400, message, undefined, { cause })
+    throw badRequest(message, { cause })
   }
 }

@@ -2,8 +2,8 @@
 
 const space = /[ \t\n\r]*/y
 const literal = /true|false|null|-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?/y
-const plainCharacters = /[ !#-[\]-\uffff]*/y
-const escape = /\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y
+const stringPiece = /[ !#-[\]-\uffff]+|\\(?:["\\/bfnrt]|u[\da-fA-F]{4})/y
+const stringEnd = /"/y
 
 /** The offset at which `text` stops being JSON. Its length, if it ends too early or is valid. */
 export function findJsonFault(text: string): number {
@@ -12,26 +12,25 @@ export function findJsonFault(text: string): number {
 
   const take = (pattern: RegExp): boolean => {
     pattern.lastIndex = offset
-    if (!pattern.test(text)) return false
-    offset = pattern.lastIndex
-    return true
+    const isFound = pattern.test(text)
+    if (isFound) offset = pattern.lastIndex
+    return isFound
   }
   const takeMark = (mark: string | undefined): boolean => {
     take(space)
-    if (mark === undefined || text[offset] !== mark) return false
+    if (!mark || text[offset] !== mark) return false
     offset++
     return true
   }
   const takeRestOfString = (): boolean => {
-    do take(plainCharacters)
-    while (take(escape))
-    return text[offset] === '"' && takeMark('"')
+    while (take(stringPiece));
+    return take(stringEnd)
   }
 
   for (;;) {
     if (closers.at(-1) === '}' && !(takeMark('"') && takeRestOfString() && takeMark(':'))) break
-    const closer = takeMark('{') ? '}' : takeMark('[') ? ']' : undefined
-    if (closer === undefined) {
+    const closer = takeMark('{') ? '}' : takeMark('[') && ']'
+    if (!closer) {
       if (!(takeMark('"') ? takeRestOfString() : take(literal))) break
     } else if (!takeMark(closer)) {
       closers.push(closer)

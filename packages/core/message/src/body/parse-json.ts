@@ -1,4 +1,5 @@
-import { HttpError } from '@tenon/errors'
+import { badRequest } from '../bad-request.ts'
+import { quote } from '../quote.ts'
 import { findJsonFault } from './json-fault.ts'
 
 /** Parsing has no such limit, but `JSON.stringify` and most validators overflow the stack. */
@@ -9,12 +10,12 @@ export function parseJson(text: string): unknown {
   try {
     value = JSON.parse(text)
   } catch (cause) {
-    throw new HttpError(400, `The body is not valid JSON: ${describeFault(text)}`, undefined, {
+    throw badRequest(`The body is not valid JSON: ${describeFault(text)}`, {
       cause,
     })
   }
   if (text.length > 2 * maxDepth && isDeeperThan(value, maxDepth)) {
-    throw new HttpError(400, `The JSON body is nested more than ${maxDepth} levels deep`)
+    throw badRequest(`The JSON body is nested more than ${maxDepth} levels deep`)
   }
   return value
 }
@@ -29,11 +30,9 @@ function isDeeperThan(value: unknown, depth: number): boolean {
 }
 
 function describeFault(text: string): string {
-  if (text.trim() === '') return 'it is empty'
+  if (!text.trim()) return 'it is empty'
   const offset = findJsonFault(text)
   const lines = text.slice(0, offset).split(/\r\n?|\n/)
-  const [character] = text.slice(offset, offset + 2)
-  const found = character === undefined ? 'end' : JSON.stringify(character)
-  const column = (lines.at(-1) ?? '').length + 1
-  return `unexpected ${found} at line ${lines.length}, column ${column}`
+  const [character] = text.slice(offset)
+  return `unexpected ${character ? quote(character) : 'end'} at line ${lines.length}, column ${lines.at(-1)!.length + 1}`
 }

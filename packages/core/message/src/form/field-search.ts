@@ -1,11 +1,12 @@
 import { joinBytes } from '../body/bytes.ts'
 import type { Content } from '../body/content.ts'
-import { createDecoder, decodeWith } from '../body/decode-text.ts'
+import { decoderFor } from '../body/decode-text.ts'
+import { ampersand } from './ascii.ts'
 import { charsetField, checkFieldCount, maxFields, namedCharset } from './form-fields.ts'
 import { type FormPart, inCharset, readPart } from './form-part.ts'
-import { MultipartSplitter } from './multipart-splitter.ts'
+import { createSplitter } from './multipart-splitter.ts'
 import { isText } from './parse-multipart.ts'
-import { ampersand, type RawField, splitUrlencoded } from './parse-urlencoded.ts'
+import { type RawField, splitUrlencoded } from './parse-urlencoded.ts'
 
 /** Finds one text field in a form that passes. A fault in another field's text does not hide it. */
 export interface FieldSearch {
@@ -29,10 +30,8 @@ function nameIn(part: FormPart, charset: string | undefined): string {
 }
 
 /** A value that does not decode is still a value, which then matches nothing. */
-function lenientReader(charset: string | undefined): (bytes: Uint8Array) => string {
-  const decoder = createDecoder(charset ?? 'utf-8', false)
-  return (bytes) => decodeWith(decoder, bytes)
-}
+const lenientReader = (charset: string | undefined): ((bytes: Uint8Array) => string) =>
+  decoderFor(charset, undefined, false)
 
 export function urlencodedSearch(name: string, content: Content): FieldSearch {
   const chunks: Uint8Array[] = []
@@ -55,7 +54,7 @@ export function urlencodedSearch(name: string, content: Content): FieldSearch {
 }
 
 export function multipartSearch(name: string, content: Content): FieldSearch {
-  const splitter = new MultipartSplitter(content.boundary)
+  const splitter = createSplitter(content.boundary)
   const candidates: [FormPart, Uint8Array][] = []
   let named: { charset: string | undefined } | undefined
   let part: FormPart | undefined

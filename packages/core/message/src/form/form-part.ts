@@ -24,15 +24,16 @@ export interface FormPart {
 }
 
 const textType = /^text\/|^$|[/+](?:json|xml)$/
-const lenient = /* @__PURE__ */ new TextDecoder()
+const ascii = /^[\t\r\n -~]*$/
+const lenient = (bytes: Uint8Array): string => new TextDecoder().decode(bytes)
 
-function headerOf(head: string, name: string): string | undefined {
-  return new RegExp(`(?:^|\\n)${name}[ \\t]*:([^\\n]*)`, 'i').exec(head)?.[1]!.trim()
-}
+const headerOf = (head: string, name: string): string | undefined =>
+  new RegExp(`(?:^|\\n)${name}[ \\t]*:([^\\n]*)`, 'i').exec(head)?.[1]!.trim()
 
-function describe(head: string, text: string): FormPart {
+export function readPart(head: string, decode = lenient): FormPart {
+  const text = ascii.test(head) ? head : decode(singleBytes(head))
   const lines = text.replaceAll(/\r?\n(?=[ \t])/g, '')
-  const { name, filename } = readDisposition(headerOf(lines, 'content-disposition') ?? '')
+  const [name, filename] = readDisposition(headerOf(lines, 'content-disposition'))
   if (name === undefined) throw malformed('has a part with no name in its Content-Disposition')
   const type = headerOf(lines, 'content-type') ?? 'text/plain'
   const { value, parameters } = parseParameterized(type)
@@ -42,15 +43,8 @@ function describe(head: string, text: string): FormPart {
   return { head, kind, name, filename: filename ?? '', type, charset }
 }
 
-const isAscii = (head: string): boolean => /^[\t\r\n -~]*$/.test(head)
-
-export function readPart(head: string): FormPart {
-  return describe(head, isAscii(head) ? head : lenient.decode(singleBytes(head)))
-}
-
 /** The part with its names in the form's charset. Throws a 400 if they are not valid in it. */
-export function inCharset(part: FormPart, charset: string | undefined): FormPart {
-  const { head } = part
-  if (isAscii(head)) return part
-  return describe(head, decodeText(singleBytes(head), charset, 'A header of the multipart body'))
-}
+export const inCharset = (part: FormPart, charset: string | undefined): FormPart =>
+  ascii.test(part.head)
+    ? part
+    : readPart(part.head, (bytes) => decodeText(bytes, charset, 'A multipart header'))

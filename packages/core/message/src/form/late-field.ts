@@ -3,13 +3,13 @@ import type { BodySource, RequestInterface } from '@tenon/message-interface'
 import { chunksOf } from '../body/body.ts'
 import { contentOf, multipartType } from '../body/content.ts'
 import { readPart } from './form-part.ts'
-import { MultipartSplitter } from './multipart-splitter.ts'
+import { createSplitter, type Splitter } from './multipart-splitter.ts'
 
 /** Takes a form's chunks in order, holds next to nothing, and says when the field has a value. */
 type Watch = (chunk: Uint8Array) => boolean
 
 function watchMultipart(name: string, boundary: string | undefined): Watch {
-  let splitter: MultipartSplitter | undefined = new MultipartSplitter(boundary)
+  let splitter: Splitter | undefined = createSplitter(boundary)
   let isInside = false
   return (chunk) => {
     try {
@@ -63,9 +63,9 @@ export function refuseLateField(
   name: string,
   limit: number,
 ): RequestInterface {
-  const { type, boundary, coding } = contentOf(request.headers)
+  const { type, boundary, formats } = contentOf(request.headers)
   // Watching would decompress the body a second time, and browsers compress no form.
-  if (coding.formats.length > 0) return request
+  if (formats.length > 0) return request
   const watch = type === multipartType ? watchMultipart(name, boundary) : watchUrlencoded(name)
   const refusal = (): Error =>
     new HttpError(

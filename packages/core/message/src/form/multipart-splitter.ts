@@ -1,5 +1,8 @@
-import { HttpError } from '@tenon/errors'
+import type { HttpError } from '@tenon/errors'
+import { badRequest } from '../bad-request.ts'
 import { joinBytes, singleByteText } from '../body/bytes.ts'
+import { markedCharset } from '../body/decode-text.ts'
+import { cr, dash, lf, space, tab } from './ascii.ts'
 
 // Not a library: the streaming ones need Node's streams or hold each part whole. Nor
 // `Response.formData()`, which ignores charsets, and differs among runtimes on empty file inputs.
@@ -10,144 +13,134 @@ export type PartEvent = string | Uint8Array | null
 const maxBoundaryLength = 200
 const maxHeadBytes = 16 * 1024
 const maxPadding = 1024
-const [tab, lf, cr, space, dash] = [9, 10, 13, 32, 45]
 
-export const malformed = (fault: string): HttpError =>
-  new HttpError(400, `The multipart body ${fault}`)
+export const malformed = (fault: string): HttpError => badRequest(`The multipart body ${fault}`)
 
-/** The one reader of multipart bodies (RFC 2046). It takes chunks that end anywhere, and keeps none. */
-export class MultipartSplitter {
-  readonly #boundary: string
-  /** Hand-written bodies often end their lines in LF alone; the first boundary's line tells. */
-  #lineEnd = ''
-  #delimiter = ''
-  /** For each byte under the delimiter's end, how far the search may move on (Horspool). */
-  readonly #skips = new Uint8Array(256)
-  /** The end of the last chunk, if a delimiter may begin in it. The body starts on a new line. */
-  #held: Uint8Array = Uint8Array.of(lf)
-  #isFirstLine = true
-  #place: 'preamble' | 'head' | 'content' | 'epilogue' = 'preamble'
-  #head = ''
-
-  constructor(boundary: string | undefined) {
-    if (!boundary || boundary.length > maxBoundaryLength) {
-      throw malformed(
-        `needs a boundary of 1 to ${maxBoundaryLength} characters in its Content-Type`,
-      )
-    }
-    this.#boundary = boundary
-    this.#searchAfter('\n')
-  }
-
+/** Takes a body in chunks that end anywhere, and keeps none. */
+export interface Splitter {
   /** What this chunk completes. The pieces are views of it. */
-  *write(chunk: Uint8Array): Generator<PartEvent> {
-    const bytes = this.#held.length > 0 ? joinBytes([this.#held, chunk]) : chunk
-    if (this.#isFirstLine) {
-      this.#held = bytes
-      if (bytes.length < 4) return
-      this.#isFirstLine = false
-      // A byte order mark would hide a boundary on the first line.
-      if (bytes[1] === 0xef && bytes[2] === 0xbb && bytes[3] === 0xbf) bytes[3] = lf
-    }
-    let start = 0
-    let from = 0
-    while (this.#place !== 'epilogue') {
-      const found = this.#find(bytes, from)
-      const rest = found + this.#delimiter.length
-      const [ending, next] = this.#lineAfter(bytes, rest)
-      if (ending === 'other') {
-        from = found + 1
-        continue
-      }
-      if (found > start) yield* this.#take(bytes.subarray(start, found))
-      if (ending === 'unknown') {
-        this.#held = bytes.subarray(found)
-        return
-      }
-      yield* this.#endPart()
-      this.#place = ending === '--' ? 'epilogue' : 'head'
-      if (this.#lineEnd === '') this.#searchAfter((this.#lineEnd = ending))
-      start = from = next
-    }
-    this.#held = bytes.subarray(0, 0)
-  }
-
+  write(chunk: Uint8Array): Iterable<PartEvent>
   /** Throws unless the body was whole. */
-  end(): void {
-    if (this.#place === 'epilogue') return
-    throw malformed(
-      this.#place === 'preamble'
-        ? 'does not hold the boundary that its Content-Type states'
-        : 'ends before its closing boundary',
-    )
-  }
+  end(): void
+}
 
-  #searchAfter(lineEnd: string): void {
-    const delimiter = (this.#delimiter = `${lineEnd}--${this.#boundary}`)
-    this.#skips.fill(delimiter.length)
-    for (let index = 0; index < delimiter.length - 1; index++) {
-      this.#skips[delimiter.charCodeAt(index)] = delimiter.length - 1 - index
-    }
-  }
+/** For each byte under the delimiter's end, how far the search may move on (Horspool). */
+function skipsFor(delimiter: string): Uint8Array {
+  const last = delimiter.length - 1
+  const skips = new Uint8Array(256).fill(last + 1)
+  for (let index = 0; index < last; index++) skips[delimiter.charCodeAt(index)] = last - index
+  return skips
+}
 
-  /** Where the delimiter starts, or as much of it as the bytes have room for; else their length. */
-  #find(bytes: Uint8Array, from: number): number {
-    const delimiter = this.#delimiter
-    const skips = this.#skips
-    const first = delimiter.charCodeAt(0)
-    const last = delimiter.length - 1
-    const { length } = bytes
-    for (let at = from; at < length; at += at + last < length ? skips[bytes[at + last]!]! : 1) {
-      // A line end stands only at the delimiter's start, so no byte is compared again and again.
-      if (bytes[at] !== first) continue
-      let same = 1
-      while (same <= last && bytes[at + same] === delimiter.charCodeAt(same)) same++
-      if (same > last || at + same === length) return at
-    }
-    return length
+/** Where the delimiter starts, or as much of it as the bytes have room for; else their length. */
+function find(bytes: Uint8Array, from: number, delimiter: string, skips: Uint8Array): number {
+  const first = delimiter.charCodeAt(0)
+  const last = delimiter.length - 1
+  const { length } = bytes
+  for (let at = from; at < length; at += at + last < length ? skips[bytes[at + last]!]! : 1) {
+    // A line end stands only at the delimiter's start, so no byte is compared again and again.
+    if (bytes[at] !== first) continue
+    let same = 1
+    while (same <= last && bytes[at + same] === delimiter.charCodeAt(same)) same++
+    if (same > last || at + same === length) return at
   }
+  return length
+}
 
-  /** How a line that starts like a boundary's goes on, and where the next one starts. */
-  #lineAfter(bytes: Uint8Array, from: number): [ending: string, next: number] {
-    let at = from
-    if (bytes[at] === dash) {
-      if (bytes[++at] === dash) return ['--', at]
-    } else {
-      while ((bytes[at] === space || bytes[at] === tab) && at - from < maxPadding) at++
-      const ending = bytes[at] === cr ? (at++, '\r\n') : '\n'
-      if (bytes[at] === lf && ending === (this.#lineEnd || ending)) return [ending, at + 1]
-    }
-    return [at < bytes.length ? 'other' : 'unknown', at]
+/** What follows a delimiter: `--`, a line end, or `''` for anything else; and where its last byte is. */
+function endingAt(bytes: Uint8Array, from: number, lineEnd: string): [ending: string, at: number] {
+  let at = from
+  if (bytes[at] === dash) return [bytes[++at] === dash ? '--' : '', at]
+  while ((bytes[at] === space || bytes[at] === tab) && at - from < maxPadding) at++
+  const ending = bytes[at] === cr ? (at++, '\r\n') : '\n'
+  return [bytes[at] === lf && ending === (lineEnd || ending) ? ending : '', at]
+}
+
+/** The one reader of multipart bodies (RFC 2046). */
+export function createSplitter(boundary: string | undefined): Splitter {
+  if (!boundary || boundary.length > maxBoundaryLength) {
+    throw malformed(`needs a boundary of 1 to ${maxBoundaryLength} characters in its Content-Type`)
   }
+  /** Hand-written bodies often end their lines in LF alone; the first boundary's line tells. */
+  let lineEnd = ''
+  let delimiter = `\n--${boundary}`
+  let skips = skipsFor(delimiter)
+  /** The end of the last chunk, if a delimiter may begin in it. The body starts on a new line. */
+  let held: Uint8Array = Uint8Array.of(lf)
+  let isFirstLine = true
+  let isClosed = false
+  /** The part's header lines so far, for as long as they go on. */
+  let head: string | undefined
 
-  *#take(piece: Uint8Array): Generator<PartEvent> {
-    const blankLine = this.#lineEnd.repeat(2)
-    let at = 0
-    while (this.#place === 'head' && at < piece.length) {
-      const lineEnd = piece.indexOf(lf, at) + 1 || piece.length
-      if (this.#head.length + lineEnd - at > maxHeadBytes + blankLine.length) {
+  /** Adds a piece to the head, as far as the empty line. Gives the rest, once that line has come. */
+  function readHead(piece: Uint8Array): Uint8Array | undefined {
+    const blankLine = lineEnd + lineEnd
+    for (let at = 0; at < piece.length;) {
+      const line = piece.subarray(at, piece.indexOf(lf, at) + 1 || piece.length)
+      at += line.length
+      if (head!.length + line.length > maxHeadBytes + blankLine.length) {
         throw malformed(`has over ${maxHeadBytes} bytes of headers in a part`)
       }
-      this.#head += singleByteText(piece.subarray(at, lineEnd))
-      at = lineEnd
-      if (piece[at - 1] === lf && this.#head.endsWith(blankLine)) yield this.#endHead(blankLine)
+      head += singleByteText(line)
+      if (piece[at - 1] === lf && head!.endsWith(blankLine)) return piece.subarray(at)
     }
-    if (this.#place === 'content' && at < piece.length) yield piece.subarray(at)
+    return undefined
   }
 
-  #endHead(ending: string): string {
-    const head = this.#head.slice(0, -ending.length)
-    this.#head = ''
-    this.#place = 'content'
-    return head
+  function takeHead(ending: string): string {
+    if (!head?.endsWith(ending)) throw malformed('has a part with no end of headers')
+    const lines = head.slice(0, -ending.length)
+    head = undefined
+    return lines
   }
 
-  *#endPart(): Generator<PartEvent> {
-    if (this.#place === 'head') {
-      // A part with no content may share its empty line with the delimiter.
-      if (!this.#head.endsWith(this.#lineEnd)) throw malformed('has a part with no end of headers')
-      yield this.#endHead(this.#lineEnd)
-    }
-    if (this.#place === 'content') yield null
+  return {
+    *write(chunk) {
+      const bytes = held.length > 0 ? joinBytes([held, chunk]) : chunk
+      if (isFirstLine) {
+        held = bytes
+        if (bytes.length < 4) return
+        isFirstLine = false
+        // A byte order mark would hide a boundary on the first line.
+        if (markedCharset(bytes.subarray(1)) === 'utf-8') bytes[3] = lf
+      }
+      for (let start = 0, from = 0; !isClosed;) {
+        const found = find(bytes, from, delimiter, skips)
+        const [ending, at] = endingAt(bytes, found + delimiter.length, lineEnd)
+        from = found + 1
+        if (!ending && at < bytes.length) continue
+
+        let content: Uint8Array | undefined = bytes.subarray(start, found)
+        if (head !== undefined && (content = readHead(content))) yield takeHead(lineEnd + lineEnd)
+        // Until the first boundary has told the line end, it is all preamble.
+        if (lineEnd && content?.length) yield content
+        if (!ending) {
+          held = bytes.subarray(found)
+          return
+        }
+
+        // A part with no content may share its empty line with the delimiter.
+        if (head !== undefined) yield takeHead(lineEnd)
+        if (lineEnd) yield null
+        else {
+          lineEnd = ending
+          delimiter = `${lineEnd}--${boundary}`
+          skips = skipsFor(delimiter)
+        }
+        isClosed = ending === '--'
+        head = ''
+        start = from = at + 1
+      }
+      held = bytes.subarray(0, 0)
+    },
+
+    end() {
+      if (isClosed) return
+      throw malformed(
+        lineEnd
+          ? 'ends before its closing boundary'
+          : 'does not hold the boundary of its Content-Type',
+      )
+    },
   }
 }

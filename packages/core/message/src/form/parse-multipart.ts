@@ -1,9 +1,10 @@
 import { type Bytes, joinBytes } from '../body/bytes.ts'
 import type { Content } from '../body/content.ts'
 import { decoderFor, isUtf8 } from '../body/decode-text.ts'
+import { quote } from '../quote.ts'
 import { charsetField, checkFieldCount, namedCharset } from './form-fields.ts'
 import { type FormPart, inCharset, readPart } from './form-part.ts'
-import { MultipartSplitter } from './multipart-splitter.ts'
+import { createSplitter } from './multipart-splitter.ts'
 
 /** A part's content: its bytes, or for a file that is kept elsewhere, a function that makes the `File`. */
 export type PartContent = Uint8Array | ((name: string, type: string) => File)
@@ -27,8 +28,8 @@ export function toFormData(
     if (typeof content === 'function') {
       form.append(name, content(filename, type))
     } else if (isText(part, content)) {
-      form.append(name, decoderFor(own ?? charset, `The field ${JSON.stringify(name)}`)(content))
-    } else if (filename !== '' || content.length > 0) {
+      form.append(name, decoderFor(own ?? charset, `The field ${quote(name)}`)(content))
+    } else if (filename || content.length > 0) {
       // With neither name nor content, it is a file input that was left empty.
       form.append(name, new File([content as Bytes], filename, { type }))
     }
@@ -41,13 +42,13 @@ export function parseMultipart(
   { boundary, charset }: Content,
   fallback: string | undefined,
 ): FormData {
-  const splitter = new MultipartSplitter(boundary)
+  const splitter = createSplitter(boundary)
   const parts: WholePart[] = []
   let head = ''
   const pieces: Uint8Array[] = []
   for (const event of splitter.write(bytes)) {
     if (typeof event === 'string') head = event
-    else if (event !== null) pieces.push(event)
+    else if (event) pieces.push(event)
     else {
       checkFieldCount(parts.length + 1)
       parts.push([readPart(head), joinBytes(pieces.splice(0))])

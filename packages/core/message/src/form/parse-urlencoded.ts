@@ -1,15 +1,10 @@
 import { encodeText, singleByteText } from '../body/bytes.ts'
 import type { Content } from '../body/content.ts'
-import { byteOrderMark, decoderFor, decodeText } from '../body/decode-text.ts'
+import { decoderFor, decodeText, markedCharset } from '../body/decode-text.ts'
+import { ampersand, equals, percent, plus, space } from './ascii.ts'
 import { charsetField, checkFieldCount, maxFields, namedCharset } from './form-fields.ts'
 
 export type RawField = readonly [name: Uint8Array, value: Uint8Array]
-
-export const ampersand = 0x26
-const equals = 0x3d
-const plus = 0x2b
-const percent = 0x25
-const space = 0x20
 
 /** `NaN` for any other byte, or none. */
 const hexDigit = (byte = 0): number => parseInt(String.fromCharCode(byte), 16)
@@ -27,15 +22,9 @@ function percentDecode(bytes: Uint8Array): Uint8Array {
   return decoded.subarray(0, length)
 }
 
-function* fieldsOf(bytes: Uint8Array): Generator<RawField> {
-  for (let start = 0, end = 0; start < bytes.length; start = end + 1) {
-    end = bytes.indexOf(ampersand, start)
-    if (end === -1) end = bytes.length
-    if (end === start) continue
-    const field = bytes.subarray(start, end)
-    const split = field.includes(equals) ? field.indexOf(equals) : field.length
-    yield [percentDecode(field.subarray(0, split)), percentDecode(field.subarray(split + 1))]
-  }
+function upTo(mark: number, bytes: Uint8Array, start: number): Uint8Array {
+  const end = bytes.indexOf(mark, start)
+  return bytes.subarray(start, end < 0 ? undefined : end)
 }
 
 /** The fields of a URL-encoded body, unescaped, up to one more than `most`; and its charset. */
@@ -46,10 +35,17 @@ export function splitUrlencoded(
   most: number,
 ): [fields: RawField[], charset: string | undefined] {
   // In UTF-16 not even & and = are single bytes, so such a body is decoded before it is split.
-  const isWide = byteOrderMark(sent) !== undefined || /^utf-?16/i.test(declared ?? fallback ?? '')
-  const bytes = isWide ? encodeText(decodeText(sent, declared ?? fallback, 'The form')) : sent
+  const charset = declared ?? fallback
+  const isWide = markedCharset(sent) || /^utf-?16/i.test(charset ?? '')
+  const bytes = isWide ? encodeText(decodeText(sent, charset, 'The form')) : sent
   const fields: RawField[] = []
-  for (const field of fieldsOf(bytes)) if (fields.push(field) > most) break
+  for (let start = 0; start < bytes.length && fields.length <= most; start++) {
+    if (bytes[start] === ampersand) continue
+    const field = upTo(ampersand, bytes, start)
+    start += field.length
+    const name = upTo(equals, field, 0)
+    fields.push([percentDecode(name), percentDecode(field.subarray(name.length + 1))])
+  }
   const named = fields.find(
     ([name]) => name.length === charsetField.length && singleByteText(name) === charsetField,
   )

@@ -1,21 +1,18 @@
+import { attempt } from '../attempt.ts'
+
 // Browsers do not escape backslashes here, so `"a\"` is a whole value when the line or a `;` follows.
 const parameter = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g
 
 /** Undoes what browsers (`%22`) and older clients (`\"`) do to a name in quotes. */
-function unescapeName(name: string): string {
-  return name.replaceAll(/%22|%0D|%0A|\\"/g, (escape) =>
+const unescapeName = (name: string): string =>
+  name.replaceAll(/%22|%0D|%0A|\\"/g, (escape) =>
     escape === '\\"' ? '"' : decodeURIComponent(escape),
   )
-}
 
 /** The `filename*` of RFC 8187, which .NET sends. */
-function extendedName(value: string | undefined): string | undefined {
-  const encoded = /^(?:utf-8|us-ascii)'[^']*'(.*)$/i.exec(value ?? '')?.[1]
-  try {
-    return encoded === undefined ? undefined : decodeURIComponent(encoded)
-  } catch {
-    return undefined
-  }
+function extendedName(value = ''): string | undefined {
+  const match = /^(?:utf-8|us-ascii)'[^']*'(.*)$/i.exec(value)
+  return match ? attempt(() => decodeURIComponent(match[1]!)) : undefined
 }
 
 /** A long file name in the numbered pieces of RFC 2231, which Python's `email` writes. */
@@ -30,19 +27,16 @@ function continuedName(parameters: ReadonlyMap<string, string>): string | undefi
 }
 
 /** The field name and file name in the `Content-Disposition` of a form's part. */
-export function readDisposition(header: string): {
-  name: string | undefined
-  filename: string | undefined
-} {
+export function readDisposition(
+  header = '',
+): [name: string | undefined, filename: string | undefined] {
   const parameters = new Map<string, string>()
-  for (const [, key = '', quoted, bare = ''] of header.matchAll(parameter)) {
-    parameters.set(key.toLowerCase(), quoted === undefined ? bare.trim() : unescapeName(quoted))
+  for (const [, key, quoted, bare] of header.matchAll(parameter)) {
+    parameters.set(key!.toLowerCase(), bare?.trim() ?? unescapeName(quoted!))
   }
-  return {
-    name: parameters.get('name'),
-    filename:
-      extendedName(parameters.get('filename*')) ??
-      parameters.get('filename') ??
-      continuedName(parameters),
-  }
+  const filename =
+    extendedName(parameters.get('filename*')) ??
+    parameters.get('filename') ??
+    continuedName(parameters)
+  return [parameters.get('name'), filename]
 }

@@ -57,8 +57,7 @@ async function search(
   try {
     const content = contentOf(request.headers)
     field = (content.type === multipartType ? multipartSearch : urlencodedSearch)(name, content)
-    const tooLarge = (): Error => bodyTooLarge(limit)
-    for await (const chunk of decoded(counted(chunks, limit), content.coding, limit, tooLarge)) {
+    for await (const chunk of decoded(counted(chunks, limit), content, limit)) {
       if (field.write(chunk) && first) return { values: field.values() }
     }
     field.end()

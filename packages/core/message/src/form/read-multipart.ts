@@ -6,7 +6,7 @@ import { contentOf, multipartType, wrongType } from '../body/content.ts'
 import { checkCharset } from '../body/decode-text.ts'
 import { statedLength } from '../headers/stated-length.ts'
 import { type FormPart, readPart } from './form-part.ts'
-import { MultipartSplitter } from './multipart-splitter.ts'
+import { createSplitter } from './multipart-splitter.ts'
 import { type PartContent, toFormData, type WholePart } from './parse-multipart.ts'
 
 /** Where the content of one part goes. The body is read no faster than this takes it. */
@@ -41,16 +41,17 @@ export async function readMultipart(
 ): Promise<FormData> {
   checkLimit(limit)
   checkCharset(fallback)
-  const { type, boundary, charset, coding } = contentOf(request.headers)
+  const content = contentOf(request.headers)
+  const { type, boundary, charset, formats } = content
   if (type !== multipartType) throw wrongType(type, multipartType)
-  const splitter = new MultipartSplitter(boundary)
-  const mostSent = coding.formats.length > 0 ? compressedLimit(limit) : limit
+  const splitter = createSplitter(boundary)
+  const mostSent = formats.length > 0 ? compressedLimit(limit) : limit
   if ((statedLength(request.headers) ?? 0) > mostSent) throw bodyTooLarge(limit)
 
   const parts: WholePart[] = []
   let part: FormPart | undefined
   let sink: PartSink | undefined
-  const chunks = decoded(chunksOf(request.body), coding, limit, () => bodyTooLarge(limit))
+  const chunks = decoded(chunksOf(request.body), content, limit)
   for await (const chunk of chunks) {
     for (const event of splitter.write(chunk)) {
       if (typeof event === 'string') sink = sinkFor((part = readPart(event)))

@@ -27,9 +27,8 @@ export function keepLines(lines: Lines, keep: (name: string) => boolean): string
   return kept
 }
 
-function copyWithout(lines: Lines, name: string): string[] {
-  return indexOfName(lines, name) === -1 ? lines.slice() : keepLines(lines, (own) => own !== name)
-}
+const copyWithout = (lines: Lines, name: string): string[] =>
+  indexOfName(lines, name) === -1 ? lines.slice() : keepLines(lines, (own) => own !== name)
 
 /** Makes the array at its final size: a `push` onto a copy would allocate a second one. */
 function plusLine(lines: Lines, name: string, value: string): Lines {
@@ -64,17 +63,13 @@ export function setLine(lines: Lines, name: string, value: HeaderValue): Lines {
 
 export function setLines(lines: Lines, input: HeadersInput): Lines {
   // The lines of read-only headers were checked when those were made.
-  const added =
-    Symbol.iterator in input && 'flat' in input && Array.isArray(input.flat)
-      ? (input.flat as Lines)
-      : toLines(input)
+  const flat = Symbol.iterator in input && (input as { flat?: unknown }).flat
+  const added = Array.isArray(flat) ? (flat as Lines) : toLines(input)
   return keepLines(lines, (name) => indexOfName(added, name) === -1).concat(added)
 }
 
-export function addLine(lines: Lines, name: string, value: HeaderValue): Lines {
-  return append(lines.slice(), checkName(name), value)
-}
+export const addLine = (lines: Lines, name: string, value: HeaderValue): Lines =>
+  append(lines.slice(), checkName(name), value)
 
-export function removeLine(lines: Lines, name: string): Lines {
-  return copyWithout(lines, name.toLowerCase())
-}
+export const removeLine = (lines: Lines, name: string): Lines =>
+  copyWithout(lines, name.toLowerCase())

@@ -1,23 +1,22 @@
+import { quote } from '../quote.ts'
+
 const token = /^[\w!#$%&'*+.^`|~-]+$/
-const forbiddenInValue = /[^\t -~\u0080-\u00ff]/
+const forbiddenInValue = /[^\t -~\x80-\xff]/
 
 // Programs use the same few names again and again. Clients can send any, hence the bounds.
 const knownNames = new Map<string, string>()
 const maxKnownNames = 1000
 const maxKnownNameLength = 64
 
-export function isToken(text: unknown): text is string {
-  return typeof text === 'string' && token.test(text)
-}
+export const isToken = (text: unknown): text is string =>
+  typeof text === 'string' && token.test(text)
 
 /** The name in lower case. */
 export function checkName(name: string): string {
   const known = knownNames.get(name)
   if (known !== undefined) return known
   if (!isToken(name)) {
-    throw new TypeError(
-      `${JSON.stringify(name)} is not a header name; use letters, digits and hyphens`,
-    )
+    throw new TypeError(`${quote(name)} is not a header name; use letters, digits and hyphens`)
   }
   const lowerCase = name.toLowerCase()
   if (knownNames.size >= maxKnownNames) knownNames.clear()
@@ -36,5 +35,5 @@ function faultOf(value: unknown): string {
   if (typeof value !== 'string')
     return `must be a string; got ${value === null ? 'null' : typeof value}`
   const fault = /[\r\n]/.test(value) ? 'a line break' : 'a control character or one above U+00FF'
-  return `holds ${fault}; encode it first, for example with encodeURIComponent()`
+  return `holds ${fault}; use encodeURIComponent()`
 }

@@ -15,8 +15,8 @@ export class FinishListeners {
 
   /** Adds a listener, or calls it at once if the response has finished. */
   add(listener: (outcome: ResponseOutcome) => void): void {
-    if (this.#outcome === undefined) this.#listeners.push(listener)
-    else this.#call(listener, this.#outcome)
+    if (this.#outcome) this.#call(listener)
+    else this.#listeners.push(listener)
   }
 
   /**
@@ -27,18 +27,17 @@ export class FinishListeners {
     result: Omit<ResponseOutcome, 'markReported'>,
     request: { readonly method: string; readonly path: string },
   ): void {
-    if (this.#outcome !== undefined) return
+    if (this.#outcome) return
     let reported = result.error === undefined
-    const outcome = Object.assign({ markReported: (): void => void (reported = true) }, result)
-    this.#outcome = outcome
-    for (const listener of this.#listeners.splice(0)) this.#call(listener, outcome)
+    this.#outcome = Object.assign({ markReported: (): void => void (reported = true) }, result)
+    for (const listener of this.#listeners.splice(0)) this.#call(listener)
     if (reported) return
     const context = { method: request.method, path: request.path, error: result.error }
     logError(this.#logger, 'The response body of {method} {path} failed', context)
   }
 
-  #call(listener: (outcome: ResponseOutcome) => unknown, outcome: ResponseOutcome): void {
-    const run = async (): Promise<unknown> => listener(outcome)
+  #call(listener: (outcome: ResponseOutcome) => unknown): void {
+    const run = async (): Promise<unknown> => listener(this.#outcome!)
     run().catch((error: unknown) =>
       logError(this.#logger, 'An onFinish listener failed', { error }),
     )

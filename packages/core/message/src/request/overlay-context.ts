@@ -1,48 +1,32 @@
-import type {
-  ContextChanges,
-  ContextInterface,
-  HeadersInput,
-  ResponseOutcome,
-} from '@tenon/message-interface'
+import type { ContextChanges, ContextInterface } from '@tenon/message-interface'
 import type { AbortSource } from './abort-source.ts'
 import { abortSourceKey, abortSourceOf } from './on-abort.ts'
 
+/** The members that a change can also take away, by giving `undefined`. */
+const optionalMembers = [
+  'remoteAddress',
+  'remotePort',
+  'localAddress',
+  'localPort',
+  'httpVersion',
+  'workerId',
+  'platform',
+  'closing',
+] as const
+
+const methods = ['sendInformational', 'waitUntil', 'onFinish'] as const
+
+/** The compiler checks that the class itself has every other member. */
+type Forwarded = (typeof optionalMembers)[number] | (typeof methods)[number]
+
 /** Reads through to its sources, so that what they build lazily (the signal) stays lazy. */
-class ContextOverlay implements ContextInterface {
+class ContextOverlay implements Required<Omit<ContextInterface, Forwarded>> {
   readonly #base: ContextInterface
   readonly #changes: ContextChanges
 
   constructor(base: ContextInterface, changes: ContextChanges) {
     this.#base = base
     this.#changes = changes
-  }
-
-  get remoteAddress(): string | undefined {
-    return this.#ownerOf('remoteAddress').remoteAddress
-  }
-
-  get remotePort(): number | undefined {
-    return this.#ownerOf('remotePort').remotePort
-  }
-
-  get localAddress(): string | undefined {
-    return this.#ownerOf('localAddress').localAddress
-  }
-
-  get localPort(): number | undefined {
-    return this.#ownerOf('localPort').localPort
-  }
-
-  get httpVersion(): string | undefined {
-    return this.#ownerOf('httpVersion').httpVersion
-  }
-
-  get workerId(): number | undefined {
-    return this.#ownerOf('workerId').workerId
-  }
-
-  get platform(): unknown {
-    return this.#ownerOf('platform').platform
   }
 
   get secure(): boolean {
@@ -61,30 +45,26 @@ class ContextOverlay implements ContextInterface {
     return asked === this ? abortSourceOf(this.#ownerOf('signal')) : undefined
   }
 
-  get closing(): AbortSignal | undefined {
-    return this.#ownerOf('closing').closing
-  }
-
-  sendInformational(status: number, headers?: HeadersInput): void {
-    if (this.#changes.sendInformational) this.#changes.sendInformational(status, headers)
-    else this.#base.sendInformational(status, headers)
-  }
-
-  waitUntil(work: Promise<unknown>): void {
-    if (this.#changes.waitUntil) this.#changes.waitUntil(work)
-    else this.#base.waitUntil(work)
-  }
-
-  onFinish(listener: (outcome: ResponseOutcome) => void): void {
-    if (this.#changes.onFinish) this.#changes.onFinish(listener)
-    else this.#base.onFinish(listener)
-  }
-
   #ownerOf(member: keyof ContextInterface): ContextChanges {
     return member in this.#changes ? this.#changes : this.#base
   }
+
+  static {
+    for (const member of optionalMembers) {
+      Object.defineProperty(this.prototype, member, {
+        get(this: ContextOverlay) {
+          return this.#ownerOf(member)[member]
+        },
+      })
+    }
+    for (const method of methods) {
+      Reflect.set(this.prototype, method, function (this: ContextOverlay, ...args: never[]) {
+        const owner = this.#changes[method] ? this.#changes : this.#base
+        ;(owner[method] as (...args: never[]) => void)(...args)
+      })
+    }
+  }
 }
 
-export function overlayContext(base: ContextInterface, changes: ContextChanges): ContextInterface {
-  return new ContextOverlay(base, changes)
-}
+export const overlayContext = (base: ContextInterface, changes: ContextChanges): ContextInterface =>
+  new ContextOverlay(base, changes) as unknown as ContextInterface

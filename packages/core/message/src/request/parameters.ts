@@ -1,6 +1,9 @@
 import type { ParametersInput, ParametersInterface } from '@tenon/message-interface'
-import { encodeText, singleBytes } from '../body/bytes.ts'
+import { attempt } from '../attempt.ts'
+import { encodeText, singleBytes, singleByteText } from '../body/bytes.ts'
+import { utf8 } from '../body/decode-text.ts'
 import { percentEncode } from '../percent-encode.ts'
+import { quote } from '../quote.ts'
 
 type Pair = [string, string]
 
@@ -34,40 +37,27 @@ class ParameterList implements ParametersInterface {
 }
 
 function toPairs(input: ParametersInput): Pair[] {
-  if (Symbol.iterator in input) return Array.from(input, ([name, value]) => [name, value])
+  if (Symbol.iterator in input) return [...input] as Pair[]
   return Object.entries(input).flatMap(([name, values]) =>
     [values ?? []].flat().map((value): Pair => [name, String(value)]),
   )
 }
 
-export function parseQuery(search: string): ParametersInterface {
-  return new ParameterList([...new URLSearchParams(search)])
-}
+export const parseQuery = (search: string): ParametersInterface =>
+  new ParameterList([...new URLSearchParams(search)])
 
-export function formatQuery(input: ParametersInput): string {
-  return new URLSearchParams(toPairs(input)).toString()
-}
-
-const beyondAscii = /[\u0080-\u00ff]/
-const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true })
+export const formatQuery = (input: ParametersInput): string =>
+  new URLSearchParams(toPairs(input)).toString()
 
 /** Browsers send what a script stored as raw UTF-8, and a header holds one character per byte. */
 function fromRawBytes(text: string): string {
-  if (!beyondAscii.test(text) || /[\u0100-\uffff]/.test(text)) return text
-  try {
-    return utf8.decode(singleBytes(text))
-  } catch {
-    return text
-  }
+  if (!/[\x80-\xff]/.test(text) || /[\u0100-\uffff]/.test(text)) return text
+  return attempt(() => utf8.decode(singleBytes(text))) ?? text
 }
 
 function decodeCookie(sent: string): string {
   const value = /^".*"$/.test(sent) ? sent.slice(1, -1) : sent
-  try {
-    return value.includes('%') ? decodeURIComponent(value) : value
-  } catch {
-    return value
-  }
+  return (value.includes('%') && attempt(() => decodeURIComponent(value))) || value
 }
 
 /** Keeps every value of a name that repeats. */
@@ -82,18 +72,14 @@ export function parseCookies(header: string | null): ParametersInterface {
   return new ParameterList(pairs)
 }
 
-function toRawBytes(text: string): string {
-  return text.replaceAll(/[\u0080-\uffff]+/g, (run) => String.fromCharCode(...encodeText(run)))
-}
-
 /** The lines of a `Cookie` header: one, or none for no cookies. */
 export function formatCookies(input: ParametersInput): string[] {
   const cookies = toPairs(input).map(([name, value]) => {
     // Wider than a token, because browsers send names such as `cart[0]`.
     if (/[;=]/.test(name)) {
-      throw new TypeError(`${JSON.stringify(name)} is not a cookie name; it cannot hold ; or =`)
+      throw new TypeError(`${quote(name)} is not a cookie name; leave out ; and =`)
     }
-    return `${toRawBytes(name)}=${percentEncode(value)}`
+    return `${singleByteText(encodeText(name))}=${percentEncode(value)}`
   })
-  return cookies.length === 0 ? [] : [cookies.join('; ')]
+  return cookies.length > 0 ? [cookies.join('; ')] : []
 }

@@ -1,10 +1,10 @@
-import { HttpError } from '@tenon/errors'
 import type {
   Body,
   ContextInterface,
   HeadersInterface,
   RequestInterface,
 } from '@tenon/message-interface'
+import { badRequest } from '../bad-request.ts'
 import { BodyBuffer, defaultBodyLimit } from '../body/body-buffer.ts'
 import { TenonRequest } from './request.ts'
 import { normalisePath, Target } from './target.ts'
@@ -26,7 +26,7 @@ export interface ReceivedRequest {
 }
 
 const hostSyntax = /^(?:[\w.~-]+|\[[\da-f:.]+\])(?::\d*)?$/i
-const absoluteForm = /^https?:\/\/([^/?#]*)(.*)$/is
+const absoluteForm = /^https?:\/\/([^/?#]*)\/?(.*)/is
 const unusualInTarget = /[^!"$-~]/
 
 const noBody = /* @__PURE__ */ new BodyBuffer(null)
@@ -37,8 +37,8 @@ let last: { host: string; secure: boolean; origin: string } | undefined
 function originOf(host: string, secure: boolean): string {
   if (last?.host === host && last.secure === secure) return last.origin
   const url = URL.parse(`${secure ? 'https' : 'http'}://${host}`)
-  if (url === null || !hostSyntax.test(host)) {
-    throw new HttpError(400, 'The Host header is not a host name with an optional port')
+  if (!url || !hostSyntax.test(host)) {
+    throw badRequest('The Host header is not a host name with an optional port')
   }
   last = { host, secure, origin: url.origin }
   return last.origin
@@ -46,11 +46,12 @@ function originOf(host: string, secure: boolean): string {
 
 /** Some clients send UTF-8 in a URL as it is; that means the same as its escapes. */
 function escapeRawBytes(target: string): string {
-  return target.replaceAll(/[^!"$-~]/g, (character) => {
-    const byte = character.charCodeAt(0)
-    if (byte >= 0x80 && byte <= 0xff) return `%${byte.toString(16).toUpperCase()}`
-    throw new HttpError(400, 'The request target holds a space, a # or a control character')
-  })
+  if (/[^!"$-~\x80-\xff]/.test(target)) {
+    throw badRequest('The request target holds a space, a # or a control character')
+  }
+  // One escape for each character, which here is one byte.
+  // oxlint-disable-next-line typescript/no-deprecated -- encodeURIComponent would write two
+  return target.replaceAll(/[\x80-\xff]/g, escape)
 }
 
 function targetOf(host: string, sent: string, secure: boolean): Target {
@@ -62,16 +63,15 @@ function targetOf(host: string, sent: string, secure: boolean): Target {
     ) {
       return targetOf(last.host, sent.slice(last.origin.length), secure)
     }
-    const [, ownHost, rest = ''] = absoluteForm.exec(sent) ?? []
-    if (ownHost === undefined) throw new HttpError(400, 'The request target is not a path or a URL')
-    return targetOf(ownHost, rest.startsWith('/') ? rest : `/${rest}`, secure)
+    const [, ownHost, rest] = absoluteForm.exec(sent) ?? []
+    if (ownHost === undefined) throw badRequest('The request target is not a path or a URL')
+    return targetOf(ownHost, `/${rest}`, secure)
   }
   const origin = originOf(host, secure)
   const target = unusualInTarget.test(sent) ? escapeRawBytes(sent) : sent
   const mark = target.indexOf('?')
-  return mark === -1
-    ? new Target(origin, normalisePath(target), '')
-    : new Target(origin, normalisePath(target.slice(0, mark)), target.slice(mark))
+  const path = mark === -1 ? target : target.slice(0, mark)
+  return new Target(origin, normalisePath(path), target.slice(path.length))
 }
 
 /**
@@ -79,11 +79,11 @@ function targetOf(host: string, sent: string, secure: boolean): Target {
  * target. A broken escape in the path is not its concern: the pipeline answers that.
  */
 export function receivedRequest(received: ReceivedRequest): RequestInterface {
-  const { method, host, target, headers, body, context } = received
+  const { body, context } = received
   return new TenonRequest({
-    method,
-    target: targetOf(host, target, context.secure),
-    headers,
+    method: received.method,
+    target: targetOf(received.host, received.target, context.secure),
+    headers: received.headers,
     buffer: body === null ? noBody : new BodyBuffer(body),
     bodyLimit: defaultBodyLimit,
     context,

@@ -14,11 +14,20 @@ import type {
 import { formKey } from '../attributes.ts'
 import { checkBody } from '../body/body.ts'
 import { BodyBuffer, checkLimit } from '../body/body-buffer.ts'
-import { type Read, readForm, readJson, readText } from '../body/content.ts'
+import {
+  contentOf,
+  formParser,
+  jsonParser,
+  type ParserFor,
+  readCompressed,
+  textParser,
+} from '../body/content.ts'
+import { checkCharset } from '../body/decode-text.ts'
 import { copyForm } from '../form/form-fields.ts'
 import { flatHeaders, HeaderList } from '../headers/header-list.ts'
 import { addLine, type Lines, removeLine, setLine, setLines } from '../headers/lines.ts'
 import { isToken } from '../headers/validate.ts'
+import { quote } from '../quote.ts'
 import { overlayContext } from './overlay-context.ts'
 import { formatCookies, parseCookies } from './parameters.ts'
 import { parseTarget, type Target } from './target.ts'
@@ -44,7 +53,7 @@ interface Attribute {
 
 export function checkMethod(method: string): string {
   if (isToken(method)) return method.toUpperCase()
-  throw new TypeError(`${JSON.stringify(method)} is not an HTTP method; use one such as "GET"`)
+  throw new TypeError(`${quote(method)} is not an HTTP method; use one such as "GET"`)
 }
 
 export class TenonRequest implements RequestInterface {
@@ -131,24 +140,24 @@ export class TenonRequest implements RequestInterface {
   }
 
   withHeader(name: string, value: HeaderValue): this {
-    return this.#withLines(setLine(flatHeaders(this.headers), name, value))
+    return this.#withLines(setLine(this.#lines, name, value))
   }
 
   withHeaders(headers: HeadersInput): this {
-    return this.#withLines(setLines(flatHeaders(this.headers), headers))
+    return this.#withLines(setLines(this.#lines, headers))
   }
 
   withAddedHeader(name: string, value: HeaderValue): this {
-    return this.#withLines(addLine(flatHeaders(this.headers), name, value))
+    return this.#withLines(addLine(this.#lines, name, value))
   }
 
   withoutHeader(name: string): this {
-    return this.#withLines(removeLine(flatHeaders(this.headers), name))
+    return this.#withLines(removeLine(this.#lines, name))
   }
 
   withBody(body: Body): this {
     const copy = this.#with({ buffer: new BodyBuffer(checkBody(body)) })
-    return this.attribute(formKey) === undefined ? copy : copy.withoutAttribute(formKey)
+    return this.attribute(formKey) ? copy.withoutAttribute(formKey) : copy
   }
 
   withBodyLimit(bytes: number): this {
@@ -160,17 +169,16 @@ export class TenonRequest implements RequestInterface {
   }
 
   text(options?: ReadOptions): Promise<string> {
-    return this.#read(readText, options)
+    return this.#read(textParser, options)
   }
 
   json(options?: ReadOptions): Promise<unknown> {
-    return this.#read(readJson, options)
+    return this.#read(jsonParser, options)
   }
 
   form(options?: ReadOptions): Promise<FormData> {
     const parsed = this.attribute(formKey)
-    if (parsed !== undefined) return Promise.resolve(copyForm(parsed))
-    return this.#read(readForm, options)
+    return parsed ? Promise.resolve(copyForm(parsed)) : this.#read(formParser, options)
   }
 
   /** What a log or a test failure shows. Headers and query stay out: they hold credentials. */
@@ -178,13 +186,20 @@ export class TenonRequest implements RequestInterface {
     return { method: this.method, path: this.path }
   }
 
-  #read<T>(read: Read<T>, options: ReadOptions | undefined): Promise<T> {
-    return read(
-      this.headers,
-      this.#parts.buffer,
-      options?.limit ?? this.bodyLimit,
-      options?.charset,
-    )
+  get #lines(): Lines {
+    return flatHeaders(this.headers)
+  }
+
+  async #read<T>(parserFor: ParserFor<T>, options: ReadOptions | undefined): Promise<T> {
+    const { headers, buffer, bodyLimit } = this.#parts
+    const limit = options?.limit ?? bodyLimit
+    const fallback = options?.charset
+    checkCharset(fallback)
+    const content = contentOf(headers)
+    const parse = parserFor(content.type)
+    const reading =
+      content.formats.length > 0 ? readCompressed(buffer, content, limit) : buffer.read(limit)
+    return parse(await reading, content, fallback)
   }
 
   #with(changes: Partial<RequestParts>): this {

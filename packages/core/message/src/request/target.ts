@@ -1,5 +1,6 @@
 import type { ParametersInput, ParametersInterface } from '@tenon/message-interface'
 import { percentEncode } from '../percent-encode.ts'
+import { quote } from '../quote.ts'
 import { formatQuery, parseQuery } from './parameters.ts'
 
 /** Whatever a URL parser might change: a character that it encodes, or a dot segment. */
@@ -25,28 +26,28 @@ export class Target {
   readonly origin: string
   readonly path: string
   /** Empty, or the query with its `?`. */
-  readonly search: string
+  readonly #search: string
   #href: string | undefined
   #query: ParametersInterface | undefined
 
   constructor(origin: string, path: string, search: string) {
     this.origin = origin
     this.path = path
-    this.search = search
+    this.#search = search
   }
 
   /** One string for all who ask, so that it is joined and hashed only once. */
   get href(): string {
-    return (this.#href ??= this.origin + this.path + this.search)
+    return (this.#href ??= this.origin + this.path + this.#search)
   }
 
   get query(): ParametersInterface {
-    return (this.#query ??= parseQuery(this.search))
+    return (this.#query ??= parseQuery(this.#search))
   }
 
   withPath(path: string): Target {
     const absolute = path.startsWith('/') ? path : `/${path}`
-    return new Target(this.origin, normalisePath(absolute), this.search)
+    return new Target(this.origin, normalisePath(absolute), this.#search)
   }
 
   withQuery(query: string | ParametersInput): Target {
@@ -56,8 +57,8 @@ export class Target {
 
 export function parseTarget(url: string | URL, base?: string): Target {
   const parsed = URL.parse(String(url), base)
-  if (parsed?.protocol !== 'http:' && parsed?.protocol !== 'https:') {
-    throw new TypeError(`A request needs an absolute http or https URL; got "${String(url)}"`)
+  if (!parsed || !/^https?:$/.test(parsed.protocol)) {
+    throw new TypeError(`A request needs an absolute http or https URL; got ${quote(url)}`)
   }
   return new Target(parsed.origin, parsed.pathname, parsed.search)
 }

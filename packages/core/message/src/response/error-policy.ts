@@ -61,11 +61,12 @@ export function withErrorPolicy(request: RequestInterface, policy: ErrorPolicy):
   return judged
 }
 
-function httpErrorUnder(
-  policy: ErrorPolicy | undefined,
+function httpErrorFor(
+  request: RequestInterface | undefined,
   thrown: unknown,
 ): HttpErrorInterface | undefined {
-  const isDistrusted = policy?.trustForeignErrors === false && isForeignError(thrown)
+  const isDistrusted =
+    request?.attribute(policyKey)?.trustForeignErrors === false && isForeignError(thrown)
   // As a cause it counts for nothing, while an `HttpError` that it wraps still does.
   return findHttpError(isDistrusted ? { cause: thrown } : thrown)
 }
@@ -79,14 +80,15 @@ function httpErrorUnder(
  * ```
  */
 export function judgeError(thrown: unknown, request: RequestInterface): ErrorVerdict {
-  const httpError = httpErrorUnder(request.attribute(policyKey), thrown)
+  const httpError = httpErrorFor(request, thrown)
   const status = httpError?.status ?? 500
   return { httpError, status, isRoutine: status < 500 && !isForeignError(httpError) }
 }
 
 /** Subclasses inherit the key, and a second installed copy of the class has it too. */
 const isValidationError = (error: object | undefined): boolean =>
-  Reflect.get(Object(error?.constructor), errorClassKey) === 'tenon.ValidationError'
+  (error?.constructor as { [errorClassKey]?: string } | undefined)?.[errorClassKey] ===
+  'tenon.ValidationError'
 
 function applyFormat(
   errorFormat: ErrorFormat,
@@ -124,14 +126,14 @@ export function formatError(
 ): ResponseInterface | undefined {
   const policy = request.attribute(policyKey)
   const format = policy?.errorFormat
-  if (format === undefined) return undefined
+  if (!format) return undefined
   try {
-    const httpError = httpErrorUnder(policy, thrown)
+    const httpError = httpErrorFor(request, thrown)
     const error = describeError(httpError)
     const status = (isValidationError(httpError) && format.validationStatus) || error.status
     return applyFormat(format, { ...error, status, ...details }, request)
   } catch (error) {
-    logError(request.attribute(loggerKey) ?? policy?.logger, 'Formatting an error failed', {
+    logError(request.attribute(loggerKey) ?? policy.logger, 'Formatting an error failed', {
       error,
     })
   }
@@ -148,6 +150,6 @@ export function replacementResponse(
   context: RequestInterface['context'],
 ): ResponseInterface {
   const request = requestByContext.get(context)
-  const httpError = httpErrorUnder(request?.attribute(policyKey), thrown)
+  const httpError = httpErrorFor(request, thrown)
   return (request && formatError(httpError, request)) ?? errorResponse(httpError)
 }

@@ -20,6 +20,6 @@ export function errorResponse(thrown: unknown): ResponseInterface {
     const { status, message, data, headers } = describeError(thrown)
     return json({ error: message, data }, { status, headers })
   } catch {
-    return json({ error: reasonPhrase(500) }, { status: 500 })
+    return errorResponse(undefined)
   }
 }

@@ -1,33 +1,26 @@
 import type { ResponseInterface } from '@tenon/message-interface'
 import { splitList } from '@tenon/semantics'
 import { toBodySource } from '../body/body-source.ts'
-import { createHeaders } from '../headers/header-list.ts'
+import { HeaderList } from '../headers/header-list.ts'
 import { endToEndHeaders } from '../headers/hop-by-hop.ts'
-import { createResponse } from './response.ts'
+import { noLines, toLines } from '../headers/lines.ts'
+import { runsOn, runtime } from '../runtime.ts'
+import { typedResponse } from './response.ts'
 
-interface Runtime {
-  readonly navigator?: { readonly userAgent?: string }
-  readonly process?: { readonly versions?: { readonly undici?: string } }
-}
-
-const commonCodings = ['gzip', 'x-gzip', 'deflate', 'br']
+const knownCoding = /^(?:gzip|x-gzip|deflate|br|zstd)$/i
 
 /** Whether this runtime's `fetch` decodes such a body. `npm run task runtimes` checks each case. */
 function isDecodedByFetch(header: string): boolean {
-  const runtime = globalThis as Runtime
-  const agent = runtime.navigator?.userAgent ?? ''
-  if (agent === 'Cloudflare-Workers') return header === 'gzip' || header === 'br'
-  const coding = header.toLowerCase()
-  if (agent.startsWith('Deno/')) return coding === 'gzip' || coding === 'br'
-  if (agent.startsWith('Bun/')) return coding === 'zstd' || commonCodings.includes(coding)
+  if (runsOn('Cloudflare')) return /^(?:gzip|br)$/.test(header)
+  if (runsOn('Deno')) return /^(?:gzip|br)$/i.test(header)
+  if (runsOn('Bun')) return knownCoding.test(header)
 
   // Node alone decodes a list of codings, and Zstandard from undici 7.11 on.
   const undici = runtime.process?.versions?.undici ?? '0'
-  const hasZstd = undici.localeCompare('7.11', 'en', { numeric: true }) >= 0
-  const codings = splitList(coding)
-  const isKnown = (name: string): boolean =>
-    name === 'zstd' ? hasZstd : commonCodings.includes(name)
-  return codings.length > 0 && codings.every(isKnown)
+  if (/zstd/i.test(header) && undici.localeCompare('7.11', 'en', { numeric: true }) < 0)
+    return false
+  const codings = splitList(header)
+  return codings.length > 0 && codings.every((coding) => knownCoding.test(coding))
 }
 
 export function isNativeResponse(value: unknown): value is Response {
@@ -37,18 +30,20 @@ export function isNativeResponse(value: unknown): value is Response {
 
 export function fromNativeResponse(native: Response): ResponseInterface {
   if (native.bodyUsed) {
-    throw new TypeError('The body of this Response was already read; return a clone() of it')
+    throw new TypeError('This Response was already read; return a clone() of it')
   }
   const fetched = native.url !== ''
-  const headers = fetched ? endToEndHeaders(createHeaders(native.headers)) : native.headers
-  const response = createResponse(native.body && toBodySource(native.body), {
+  const headers = fetched
+    ? endToEndHeaders(new HeaderList(toLines(native.headers)))
+    : native.headers
+  const response = typedResponse(native.body && toBodySource(native.body), noLines, {
     status: native.status,
     headers,
   })
 
   // `fetch` decodes the body, and leaves the headers that describe the encoded one.
-  const coding = fetched ? headers.get('content-encoding') : null
-  if (coding === null || !isDecodedByFetch(coding)) return response
+  const coding = fetched && headers.get('content-encoding')
+  if (!coding || !isDecodedByFetch(coding)) return response
   const decoded = response.withoutHeader('content-encoding').withoutHeader('content-length')
   const etag = headers.get('etag')
   return etag?.startsWith('"') ? decoded.withHeader('etag', `W/${etag}`) : decoded

@@ -12,13 +12,14 @@ import type {
 import { checkBody } from '../body/body.ts'
 import { HeaderList } from '../headers/header-list.ts'
 import { addLine, type Lines, noLines, removeLine, setLine, setLines } from '../headers/lines.ts'
+import { quote } from '../quote.ts'
 import { formatSetCookie } from './set-cookie.ts'
 
 function checkStatus(status: number): number {
   if (Number.isInteger(status) && status >= 200 && status <= 999) return status
   if (status === 101) return status
   throw new RangeError(
-    `A response's status is a whole number from 200 to 999, or 101; got ${JSON.stringify(status)}`,
+    `A response's status is a whole number from 200 to 999, or 101; got ${quote(status)}`,
   )
 }
 

@@ -1,9 +1,10 @@
 import type { ResponseInterface, ResponseOptions } from '@tenon/message-interface'
-import { isPromise } from '../awaitable.ts'
+import { isPromise, notAwaited } from '../awaitable.ts'
 import { checkBody } from '../body/body.ts'
 import { type StreamInput, toBodySource } from '../body/body-source.ts'
 import { noLines } from '../headers/lines.ts'
 import { fillTemplate, type HtmlFragment, htmlHeaders } from '../html-fragment.ts'
+import { quote } from '../quote.ts'
 import { typedResponse } from './response.ts'
 
 const textHeaders = ['content-type', 'text/plain; charset=utf-8']
@@ -32,14 +33,12 @@ function checkIndent(indent: number | string): number | string {
   if (typeof indent === 'number' ? indent >= 0 && indent <= 10 : /^[ \t]{0,10}$/.test(indent)) {
     return indent
   }
-  throw new RangeError(`json(): "indent" is 0 to 10, or a tab; got ${JSON.stringify(indent)}`)
+  throw new RangeError(`json(): "indent" is 0 to 10, or a tab; got ${quote(indent)}`)
 }
 
 /** A JSON response. Throws a `TypeError` for a value that has no JSON form, such as `undefined`. */
 export function json(data: unknown, options?: JsonOptions): ResponseInterface {
-  if (typeof (data as PromiseLike<unknown> | null)?.then === 'function') {
-    throw new TypeError('json() was given a promise, which would be sent as {}; await it first')
-  }
+  if (isPromise(data)) throw notAwaited('json()')
   const indent = options?.indent
   const body: string | undefined =
     indent === undefined ? JSON.stringify(data) : JSON.stringify(data, null, checkIndent(indent))
@@ -72,9 +71,7 @@ export function html(
   ...rest: unknown[]
 ): HtmlFragment | ResponseInterface {
   if (typeof first === 'object' && 'raw' in first) return fillTemplate(first, rest)
-  if (isPromise<unknown>(first)) {
-    throw new TypeError('html() was given a promise; await it first')
-  }
+  if (isPromise<unknown>(first)) throw notAwaited('html()')
   return typedResponse(first.toString(), htmlHeaders, rest[0] as ResponseOptions | undefined)
 }
 

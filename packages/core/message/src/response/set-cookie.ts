@@ -1,6 +1,7 @@
 import { checkOptions } from '@tenon/errors/options'
 import type { CookieOptions } from '@tenon/message-interface'
 import { percentEncode } from '../percent-encode.ts'
+import { quote } from '../quote.ts'
 
 /** Of name and value together. Browsers ignore a larger cookie without a word. */
 const maxCookieBytes = 4096
@@ -23,50 +24,47 @@ const attributeRules = {
 const nameSyntax = /^[!-:<>-~]+$/
 const domainSyntax = /^\.?(?:(?!-)[a-z\d-]{1,63}(?<!-)(?:\.(?!$)|$))+$/i
 const pathSyntax = /^[ -:=-~]*$/
+const priorities = /^(?:low|medium|high)$/i
+const sameSites = /^(?:strict|lax|none)$/i
 
 const capitalised = (word: string): string => word[0]!.toUpperCase() + word.slice(1).toLowerCase()
 
 export function formatSetCookie(name: string, value: string, options: CookieOptions = {}): string {
   // A misspelt httpOnly or secure would otherwise leave the cookie unprotected.
   checkOptions('withCookie', options, attributeRules)
-  const refuse = (rule: string): never => {
-    throw new TypeError(`Browsers would drop the cookie ${JSON.stringify(name)}: ${rule}`)
+  const { path = '/', domain, maxAge, expires, secure, sameSite, partitioned, priority } = options
+  const refuse = (fault: string): never => {
+    throw new TypeError(`Cannot set the cookie ${quote(name)}: ${fault}`)
   }
-  const { path = '/', domain, sameSite, partitioned } = options
+  const invalid = (what: string, given: unknown): never =>
+    refuse(`its ${what} is invalid: ${String(given)}`)
+  const checked = (what: string, given: string, syntax: RegExp): string =>
+    syntax.test(given) ? given : invalid(what, given)
+
   const needsSecure =
-    sameSite?.toLowerCase() === 'none' || partitioned || /^__(?:secure|host)-/i.test(name)
-  if (needsSecure && options.secure === false) {
-    refuse('SameSite=None, Partitioned and the __Secure- and __Host- prefixes need secure: true')
+    /^__(?:secure|host)-/i.test(name) || partitioned || sameSite?.toLowerCase() === 'none'
+  if (needsSecure && secure === false) {
+    refuse('SameSite=None, Partitioned, __Secure- and __Host- need secure: true')
   }
   if (/^__host-/i.test(name) && (path !== '/' || domain !== undefined)) {
-    refuse('the __Host- prefix needs the path "/" and no domain')
+    refuse('__Host- needs the path "/" and no domain')
   }
   const encoded = percentEncode(value)
   if (name.length + encoded.length > maxCookieBytes) {
-    refuse(`it is over ${maxCookieBytes} bytes; keep the data on the server and send a key to it`)
+    refuse(`browsers drop one over ${maxCookieBytes} bytes; keep the data on the server`)
   }
-  const check = (what: string, given: unknown, isValid: boolean): string => {
-    if (isValid) return String(given)
-    throw new TypeError(
-      `Cannot set the cookie ${JSON.stringify(name)}: its ${what} is invalid: ${String(given)}`,
-    )
+
+  let line = `${checked('name', name, nameSyntax)}=${encoded}`
+  if (maxAge !== undefined) {
+    line += `; Max-Age=${Number.isInteger(maxAge) ? maxAge : invalid('maxAge', maxAge)}`
   }
-  const matching = (what: string, given: string, syntax: RegExp): string =>
-    check(what, given, syntax.test(given))
-  const { maxAge, expires, priority } = options
-  const date = expires?.toUTCString?.()
-  return [
-    `${matching('name', name, nameSyntax)}=${encoded}`,
-    maxAge !== undefined && `Max-Age=${check('maxAge', maxAge, Number.isInteger(maxAge))}`,
-    domain && `Domain=${matching('domain', domain, domainSyntax)}`,
-    path && `Path=${matching('path', path, pathSyntax)}`,
-    expires && `Expires=${matching('expires', String(date), /GMT$/)}`,
-    options.httpOnly && 'HttpOnly',
-    (options.secure ?? needsSecure) && 'Secure',
-    partitioned && 'Partitioned',
-    priority && `Priority=${capitalised(matching('priority', priority, /^(?:low|medium|high)$/i))}`,
-    sameSite && `SameSite=${capitalised(matching('sameSite', sameSite, /^(?:strict|lax|none)$/i))}`,
-  ]
-    .filter(Boolean)
-    .join('; ')
+  if (domain) line += `; Domain=${checked('domain', domain, domainSyntax)}`
+  if (path) line += `; Path=${checked('path', path, pathSyntax)}`
+  if (expires) line += `; Expires=${checked('expires', expires.toUTCString?.(), /GMT$/)}`
+  if (options.httpOnly) line += '; HttpOnly'
+  if (secure ?? needsSecure) line += '; Secure'
+  if (partitioned) line += '; Partitioned'
+  if (priority) line += `; Priority=${capitalised(checked('priority', priority, priorities))}`
+  if (sameSite) line += `; SameSite=${capitalised(checked('sameSite', sameSite, sameSites))}`
+  return line
 }

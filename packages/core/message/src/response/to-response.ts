@@ -32,12 +32,16 @@ export function isResponse(value: unknown): value is ResponseInterface {
   return typeof (value as Partial<ResponseInterface> | null | undefined)?.withStatus === 'function'
 }
 
+const wrongResult = (source: string, value: unknown, found: string, fix: string): TypeError =>
+  new TypeError(
+    `${source} returned ${value === undefined ? 'nothing' : found}; return a response, ${fix}`,
+  )
+
 function fromData(value: unknown, source: string): ResponseInterface {
   if (typeof value === 'string') return text(value)
   if (value === null || typeof value === 'number' || typeof value === 'boolean') return json(value)
   if (typeof value !== 'object') {
-    const found = value === undefined ? 'nothing' : `a ${typeof value}`
-    throw new TypeError(`${source} returned ${found}; return a response, or empty() for no content`)
+    throw wrongResult(source, value, `a ${typeof value}`, 'or empty() for no content')
   }
   if (isBytes(value)) return typedResponse(value, binaryHeaders, undefined)
   if (Symbol.asyncIterator in value) return stream(value as StreamInput)
@@ -70,9 +74,8 @@ export function toResponse(
   return status !== 200 && response.status === 200 ? response.withStatus(status) : response
 }
 
-function isRespondable(value: unknown): value is Respondable {
-  return typeof (value as Partial<Respondable> | null | undefined)?.toResponse === 'function'
-}
+const isRespondable = (value: unknown): value is Respondable =>
+  typeof (value as Partial<Respondable> | null | undefined)?.toResponse === 'function'
 
 /**
  * What a middleware returned, as a response. Stricter than {@link toResponse}: it converts a native
@@ -81,8 +84,5 @@ function isRespondable(value: unknown): value is Respondable {
 export function expectResponse(value: unknown, source: string): ResponseInterface {
   if (isResponse(value)) return value
   if (isNativeResponse(value)) return fromNativeResponse(value)
-  const found = value === undefined ? 'nothing' : 'something that is no response'
-  throw new TypeError(
-    `${source} returned ${found}; return a response, such as next.handle(request)`,
-  )
+  throw wrongResult(source, value, 'something that is no response', 'such as next.handle(request)')
 }

@@ -1,0 +1,9 @@
+export const tab = 0x09
+export const lf = 0x0a
+export const cr = 0x0d
+export const space = 0x20
+export const percent = 0x25
+export const ampersand = 0x26
+export const plus = 0x2b
+export const dash = 0x2d
+export const equals = 0x3d
