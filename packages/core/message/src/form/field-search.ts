@@ -75,13 +75,13 @@ export function multipartSearch(name: string, content: Content): FieldSearch {
 
   return {
     write(chunk) {
-      for (const event of splitter.write(chunk)) {
+      splitter.write(chunk, (event) => {
         if (typeof event === 'string') {
           checkFieldCount(++count, maxSearched)
           pieces = matters((part = readPart(event))) ? [] : undefined
         } else if (event !== null) pieces?.push(event)
         else if (pieces !== undefined) keep(part!, joinBytes(pieces))
-      }
+      })
       return isSeen
     },
     end: () => splitter.end(),

@@ -11,19 +11,20 @@ type Watch = (chunk: Uint8Array) => boolean
 function watchMultipart(name: string, boundary: string | undefined): Watch {
   let splitter: Splitter | undefined = createSplitter(boundary)
   let isInside = false
+  let hasValue = false
   return (chunk) => {
     try {
-      for (const event of splitter?.write(chunk) ?? []) {
+      splitter?.write(chunk, (event) => {
         if (typeof event === 'string') {
           const part = readPart(event)
           isInside = part.kind === 'text' && part.name === name
-        } else if (isInside && event?.length) return true
-      }
+        } else if (isInside && event?.length) hasValue = true
+      })
     } catch {
       // A malformed form is for its reader to refuse.
       splitter = undefined
     }
-    return false
+    return hasValue
   }
 }
 

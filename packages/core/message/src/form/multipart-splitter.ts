@@ -18,8 +18,8 @@ export const malformed = (fault: string): HttpError => badRequest(`The multipart
 
 /** Takes a body in chunks that end anywhere, and keeps none. */
 export interface Splitter {
-  /** What this chunk completes. The pieces are views of it. */
-  write(chunk: Uint8Array): Iterable<PartEvent>
+  /** Emits what this chunk completes. The pieces are views of it. */
+  write(chunk: Uint8Array, emit: (event: PartEvent) => void): void
   /** Throws unless the body was whole. */
   end(): void
 }
@@ -95,7 +95,7 @@ export function createSplitter(boundary: string | undefined): Splitter {
   }
 
   return {
-    *write(chunk) {
+    write(chunk, emit) {
       const bytes = held.length > 0 ? joinBytes([held, chunk]) : chunk
       if (isFirstLine) {
         held = bytes
@@ -111,17 +111,17 @@ export function createSplitter(boundary: string | undefined): Splitter {
         if (!ending && at < bytes.length) continue
 
         let content: Uint8Array | undefined = bytes.subarray(start, found)
-        if (head !== undefined && (content = readHead(content))) yield takeHead(lineEnd + lineEnd)
+        if (head !== undefined && (content = readHead(content))) emit(takeHead(lineEnd + lineEnd))
         // Until the first boundary has told the line end, it is all preamble.
-        if (lineEnd && content?.length) yield content
+        if (lineEnd && content?.length) emit(content)
         if (!ending) {
           held = bytes.subarray(found)
           return
         }
 
         // A part with no content may share its empty line with the delimiter.
-        if (head !== undefined) yield takeHead(lineEnd)
-        if (lineEnd) yield null
+        if (head !== undefined) emit(takeHead(lineEnd))
+        if (lineEnd) emit(null)
         else {
           lineEnd = ending
           delimiter = `${lineEnd}--${boundary}`

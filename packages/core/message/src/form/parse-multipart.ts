@@ -46,14 +46,14 @@ export function parseMultipart(
   const parts: WholePart[] = []
   let head = ''
   const pieces: Uint8Array[] = []
-  for (const event of splitter.write(bytes)) {
+  splitter.write(bytes, (event) => {
     if (typeof event === 'string') head = event
     else if (event) pieces.push(event)
     else {
       checkFieldCount(parts.length + 1)
       parts.push([readPart(head), joinBytes(pieces.splice(0))])
     }
-  }
+  })
   splitter.end()
   return toFormData(parts, charset, fallback)
 }

@@ -6,7 +6,7 @@ import { contentOf, multipartType, wrongType } from '../body/content.ts'
 import { checkCharset } from '../body/decode-text.ts'
 import { statedLength } from '../headers/stated-length.ts'
 import { type FormPart, readPart } from './form-part.ts'
-import { createSplitter } from './multipart-splitter.ts'
+import { createSplitter, type PartEvent, type Splitter } from './multipart-splitter.ts'
 import { type PartContent, toFormData, type WholePart } from './parse-multipart.ts'
 
 /** Where the content of one part goes. The body is read no faster than this takes it. */
@@ -23,6 +23,21 @@ export interface MultipartOptions {
   readonly limit?: number | undefined
   /** The charset of a form that names none. Default UTF-8. */
   readonly charset?: string | undefined
+}
+
+/** How far the splitter may run ahead of the sinks, which hold the limits. */
+const sliceBytes = 64 * 1024
+
+function* eventsIn(chunk: Uint8Array, splitter: Splitter): Generator<PartEvent> {
+  for (let at = 0; at < chunk.length; at += sliceBytes) {
+    const events: PartEvent[] = []
+    try {
+      splitter.write(chunk.subarray(at, at + sliceBytes), (event) => events.push(event))
+    } finally {
+      // What stands before a fault comes first, and a sink may refuse that.
+      yield* events
+    }
+  }
 }
 
 /**
@@ -53,7 +68,7 @@ export async function readMultipart(
   let sink: PartSink | undefined
   const chunks = decoded(chunksOf(request.body), content, limit)
   for await (const chunk of chunks) {
-    for (const event of splitter.write(chunk)) {
+    for (const event of eventsIn(chunk, splitter)) {
       if (typeof event === 'string') sink = sinkFor((part = readPart(event)))
       else if (event === null) parts.push([part!, await sink!.end()])
       else await sink!.write(event)
