@@ -4,7 +4,7 @@
  * @module
  */
 
-import { isObject } from './is-object.ts'
+import { type Fields, isObject } from './is-object.ts'
 
 /** The longest delay that a timer takes, about 25 days. With a longer one it fires at once. */
 export const maxTimerMs: number = 2 ** 31 - 1
@@ -61,7 +61,9 @@ function allows(rule: OptionRule, value: unknown): boolean {
   if ('test' in rule) return rule.test(value)
   if ('each' in rule) return Array.isArray(value) && value.every((item) => allows(rule.each, item))
   if ('methods' in rule) {
-    return rule.methods.every((method) => typeof Reflect.get(Object(value), method) === 'function')
+    return rule.methods.every(
+      (method) => typeof (value as Fields | undefined)?.[method] === 'function',
+    )
   }
   if (typeof value !== 'number' || (rule.integer && !Number.isInteger(value))) return false
   return value >= rule.min && value <= (rule.max ?? Infinity)
@@ -97,19 +99,20 @@ function describeWrong(rule: OptionRule, value: unknown): string {
 
 /** Counts two swapped letters as one edit, since that is the commonest slip. */
 function editDistance(from: string, to: string): number {
-  const rows = [Array.from({ length: to.length + 1 }, (_, index) => index)]
+  let twoAbove: number[] = []
+  let above = [...Array(to.length + 1).keys()]
   for (let down = 0; down < from.length; down++) {
-    const above = rows[down]!
     const row = [down + 1]
     for (let across = 0; across < to.length; across++) {
       const replace = above[across]! + (from[down] === to[across] ? 0 : 1)
       const isSwapped = from[down] === to[across - 1] && from[down - 1] === to[across]
-      const swap = isSwapped ? rows[down - 1]![across - 1]! + 1 : Infinity
+      const swap = isSwapped ? twoAbove[across - 1]! + 1 : replace
       row.push(Math.min(replace, swap, above[across + 1]! + 1, row[across]! + 1))
     }
-    rows.push(row)
+    twoAbove = above
+    above = row
   }
-  return rows.at(-1)!.at(-1)!
+  return above[to.length]!
 }
 
 /**

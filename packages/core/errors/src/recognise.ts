@@ -27,21 +27,17 @@ function isNativeHeaders(value: unknown): boolean {
 
 /** A thrown value, its `cause`, that one's `cause` and so on: at most 32, each once. Never throws. */
 export function causeChain(thrown: unknown): unknown[] {
-  const chain = [thrown]
+  const chain = new Set([thrown])
   try {
-    let cause = causeOf(thrown)
-    while (cause !== undefined && chain.length < maxCauses && !chain.includes(cause)) {
-      chain.push(cause)
-      cause = causeOf(cause)
+    // A set's loop reaches what is added during it, and ends at a cause that it has seen.
+    for (const link of chain) {
+      const { cause } = Object(link) as { cause?: unknown }
+      if (cause !== undefined && chain.size < maxCauses) chain.add(cause)
     }
   } catch {
     // A getter threw, so the chain ends here.
   }
-  return chain
-}
-
-function causeOf(value: unknown): unknown {
-  return (value as { cause?: unknown } | null | undefined)?.cause
+  return [...chain]
 }
 
 /**

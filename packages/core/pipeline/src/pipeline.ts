@@ -44,8 +44,10 @@ class MiddlewarePipeline implements Pipeline {
   use(middleware: Middleware, placement: Placement = {}): this {
     const entry = createEntry(middleware, placement)
     const clashes = (other: PlacedEntry): boolean =>
-      !this.#removed.has(other) && (placement.name ?? other.placement.name) !== undefined
-    if (this.#named(entry.name).some(clashes)) {
+      other.name === entry.name &&
+      !this.#removed.has(other) &&
+      (placement.name ?? other.placement.name) !== undefined
+    if (this.#entries.some(clashes)) {
       throw new Error(`Two middleware are named "${entry.name}"; rename one, or remove the first`)
     }
     this.#entries.push(entry)
@@ -54,7 +56,7 @@ class MiddlewarePipeline implements Pipeline {
 
   remove(name: string): this {
     checkKnown('Cannot remove the middleware', name, this.#entries)
-    for (const entry of this.#named(name)) this.#removed.add(entry)
+    for (const entry of this.#entries) if (entry.name === name) this.#removed.add(entry)
     return this.#changed()
   }
 
@@ -83,10 +85,6 @@ class MiddlewarePipeline implements Pipeline {
   process(request: RequestInterface, next: HandlerInterface): Awaitable<ResponseInterface> {
     if (this.#linked?.next !== next) this.#linked = { next, handler: this.link(next) }
     return this.#linked.handler.handle(request)
-  }
-
-  #named(name: string): PlacedEntry[] {
-    return this.#entries.filter((entry) => entry.name === name)
   }
 
   #changed(): this {

@@ -2,7 +2,7 @@ import type { OptionRule } from '@tenon/errors/options'
 import type { ApiDescription, MiddlewareInterface } from '@tenon/middleware-interface'
 import type { Pipeline, PipelineEntry } from '@tenon/pipeline'
 import { joinPatterns, type RouteSegment } from './pattern.ts'
-import type { Route, RouteDocs, RouteHandler } from './route.ts'
+import type { Route, RouteDocs, RouteHandler, RouteInfo } from './route.ts'
 
 /** A route, with all that an API document needs. Its `tags` and `hidden` include those of its groups. */
 export interface RouteDescription extends RouteDocs {
@@ -37,8 +37,8 @@ export const routeDocsRules: {
   deprecated: 'boolean',
 }
 
-export function inherit<Docs extends RouteDocs>(outer: RouteDocs | undefined, own: Docs): Docs {
-  if (outer?.tags === undefined && outer?.hidden === undefined) return own
+function inherit<Docs extends RouteDocs>(outer: RouteDocs, own: Docs): Docs {
+  if (outer.tags === undefined && outer.hidden === undefined) return own
   const tags = [...new Set([...(outer.tags ?? []), ...(own.tags ?? [])])]
   return { ...own, tags, hidden: own.hidden ?? outer.hidden }
 }
@@ -49,9 +49,38 @@ function descriptionsOf(middleware: MiddlewareInterface & Partial<Pipeline>): Ap
   return isPipeline ? middleware.list!().flatMap((entry) => descriptionsOf(entry.middleware)) : []
 }
 
+/** The method by which a router gives its routes. It is shared, since a tool may have its own copy of this package. */
+export const linkedRoutesKey: unique symbol = Symbol.for('tenon.linkedRoutes')
+
+/** A route, and all the middleware that its router runs for it. */
+export type LinkedRoute = readonly [Route, readonly PipelineEntry[]]
+
+function routesOf(handler: object): RouteDescription[] {
+  const linked = (handler as { [linkedRoutesKey]?(): LinkedRoute[] })[linkedRoutesKey]?.() ?? []
+  return linked.flatMap(([route, entries]) => describeOne(route, entries))
+}
+
+/**
+ * Every route of an app or a router as an API document needs it, those of mounted routers included.
+ *
+ * @example
+ * ```ts
+ * const undocumented = describeRoutes(app).filter(({ summary }) => summary === undefined)
+ * ```
+ */
+export function describeRoutes(router: { routes(): RouteInfo[] }): RouteDescription[] {
+  if (!(linkedRoutesKey in Object(router))) {
+    throw new TypeError(
+      'describeRoutes: the argument is no app or router; give the one that has the routes',
+    )
+  }
+  return routesOf(router)
+}
+
 /** A route, or the routes of a mount. A mounted handler that cannot list its routes has none. */
-export function describeOne(route: Route, entries: readonly PipelineEntry[]): RouteDescription[] {
-  const { methods, pattern, name, handler, docs } = route
+function describeOne(route: Route, entries: readonly PipelineEntry[]): RouteDescription[] {
+  const { methods, pattern, name, handler } = route
+  const docs = route.docs.reduce(inherit)
   const { text, segments } = pattern
   const outer = entries.flatMap((entry) => descriptionsOf(entry.middleware))
   if (!route.isMount) {
@@ -61,7 +90,7 @@ export function describeOne(route: Route, entries: readonly PipelineEntry[]): Ro
       { ...docs, methods, pattern: text, segments, name, handler, middlewareDescriptions: outer },
     ]
   }
-  const inner = (handler as { describeRoutes?(): RouteDescription[] }).describeRoutes?.() ?? []
+  const inner = routesOf(handler)
   return inner.map((each) => ({
     ...inherit(docs, each),
     pattern: joinPatterns(text, each.pattern),

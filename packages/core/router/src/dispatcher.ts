@@ -1,17 +1,10 @@
 import { HttpError } from '@tenon/errors'
 import type { HandlerInterface } from '@tenon/handler-interface'
-import {
-  empty,
-  type MatchedRoute,
-  queryString,
-  redirect,
-  routeKey,
-  type TrailingSlash,
-} from '@tenon/message'
+import { empty, type MatchedRoute, queryString, redirect, routeKey } from '@tenon/message'
 import { errorResponse } from '@tenon/message/framework'
 import { formatError, mountKey, routeListenerKey } from '@tenon/message/middleware'
 import type { Awaitable, RequestInterface, ResponseInterface } from '@tenon/message-interface'
-import { handoverKey, type Refuse } from './endpoint.ts'
+import { handoverKey } from './endpoint.ts'
 import { entriesOf, guardedChain } from './link.ts'
 import { joinPatterns } from './pattern.ts'
 import { answerPreflight, askedMethod } from './preflight.ts'
@@ -19,15 +12,9 @@ import type { Route } from './route.ts'
 import type { RouteTable } from './route-table.ts'
 import { Search } from './search.ts'
 
-export interface DispatchSettings {
-  readonly table: RouteTable
-  readonly trailingSlash: TrailingSlash | undefined
-  readonly refuse: Refuse | undefined
-}
-
 /** The answer to a router's own 400, 404 or 405: as it was told, or as its parent answers. */
 export function refusal(
-  { refuse }: DispatchSettings,
+  { refuse }: RouteTable,
   error: HttpError,
   request: RequestInterface,
 ): Awaitable<ResponseInterface> {
@@ -36,21 +23,18 @@ export function refusal(
 }
 
 /** The step after the global middleware: it finds the route, or says why there is none. */
-export const dispatcher = (
-  settings: DispatchSettings,
-  next: HandlerInterface,
-): HandlerInterface => ({
-  handle: (request) => dispatch(settings, request, next),
+export const dispatcher = (table: RouteTable, next: HandlerInterface): HandlerInterface => ({
+  handle: (request) => dispatch(table, request, next),
 })
 
 /** `passed` are the mounts that have passed this request on. */
 function dispatch(
-  settings: DispatchSettings,
+  table: RouteTable,
   request: RequestInterface,
   next: HandlerInterface,
   passed?: readonly Route[],
 ): Awaitable<ResponseInterface> {
-  const { table, trailingSlash, refuse } = settings
+  const { tree, trailingSlash, refuse } = table
   const { method, path } = request
   const mount = request.attribute(mountKey)
   const policy = trailingSlash ?? mount?.trailingSlash ?? 'ignore'
@@ -58,14 +42,14 @@ function dispatch(
   const search = new Search(method, path, strict)
   if (!search.isWellFormed) {
     const error = new HttpError(400, 'The path has an escape that is cut off or not UTF-8')
-    return refusal(settings, error, request)
+    return refusal(table, error, request)
   }
-  const leaf = search.find(table.tree, passed)
+  const leaf = search.find(tree, passed)
   if (method === 'OPTIONS' && leaf?.method !== method) {
     const answer = preflight(table, request, strict, passed)
     if (answer) return answer
   }
-  if (leaf === undefined) return unmatched(settings, request, next, search.otherRoutes(table.tree))
+  if (!leaf) return unmatched(table, request, next, search.otherRoutes(tree))
 
   const { route } = leaf
   const rest = route.isMount ? path.slice(search.restAt) : ''
@@ -91,7 +75,7 @@ function dispatch(
       next: {
         handle() {
           listener?.(undefined)
-          return dispatch(settings, request, next, [...(passed ?? []), route])
+          return dispatch(table, request, next, [...(passed ?? []), route])
         },
       },
       refuse: refuse ?? outer?.refuse,
@@ -132,19 +116,18 @@ function preflight(
 }
 
 function unmatched(
-  settings: DispatchSettings,
+  table: RouteTable,
   request: RequestInterface,
   next: HandlerInterface,
   others: readonly Route[],
 ): Awaitable<ResponseInterface> {
   const [first] = others
   if (!first) return next.handle(request)
-  const methods = others.flatMap((route) => route.methods)
-  if (methods.includes('GET')) methods.push('HEAD')
-  const headers = { allow: [...new Set([...methods, 'OPTIONS'])].sort().join(', ') }
+  const methods = new Set(others.flatMap((route) => route.methods)).add('OPTIONS')
+  if (methods.has('GET')) methods.add('HEAD')
+  const headers = { allow: [...methods].sort().join(', ') }
 
   // Through the groups that the path's routes share: their CORS middleware must see a preflight.
-  const { table } = settings
   const shared = first.groups.filter((group) =>
     others.every(({ groups }) => groups.includes(group)),
   )
@@ -152,12 +135,12 @@ function unmatched(
     handle: (inner) =>
       inner.method === 'OPTIONS'
         ? empty({ headers })
-        : refusal(settings, new HttpError(405, undefined, undefined, { headers }), inner),
+        : refusal(table, new HttpError(405, undefined, undefined, { headers }), inner),
   }).handle(request)
 }
 
 function within(outer: MatchedRoute | undefined, own: MatchedRoute): MatchedRoute {
-  if (outer === undefined) return own
+  if (!outer) return own
   const params = { ...outer.params, ...own.params }
   return { name: own.name, pattern: joinPatterns(outer.pattern, own.pattern), params }
 }

@@ -1,4 +1,4 @@
-export { type RouteDescription, routeDocsRules } from './describe.ts'
+export { describeRoutes, type RouteDescription, routeDocsRules } from './describe.ts'
 export type { RouteParams } from './params.ts'
 export type { RouteSegment } from './pattern.ts'
 export type {

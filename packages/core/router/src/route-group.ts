@@ -3,7 +3,7 @@ import type { HandlerFunction, HandlerInterface } from '@tenon/handler-interface
 import { checkCallable, formatSearch, toHandler } from '@tenon/message/framework'
 import type { ParametersInput } from '@tenon/message-interface'
 import { createPipeline, type Middleware, type Pipeline, type Placement } from '@tenon/pipeline'
-import { groupRules, inherit, routeDocsRules } from './describe.ts'
+import { groupRules, routeDocsRules } from './describe.ts'
 import type { Joined } from './params.ts'
 import { joinPatterns, parsePattern } from './pattern.ts'
 import { redirectHandler } from './redirect-route.ts'
@@ -36,7 +36,7 @@ export interface Scope {
   /** What runs once one of its routes has matched: its own and the enclosing groups'. */
   readonly groups: readonly Pipeline[]
   /** What its routes inherit in an API document. */
-  readonly docs?: RouteDocs
+  readonly docs: readonly RouteDocs[]
 }
 
 function checkMethods(given: string | readonly string[]): string[] {
@@ -195,7 +195,7 @@ export class RouteGroup<Prefix extends string = ''> {
     const pipeline = createPipeline(options?.middleware)
     table.pipelines.push(pipeline)
     const { text } = parsePattern(joinPatterns(this.#scope.prefix, prefix))
-    const docs = inherit(this.#scope.docs, { tags: options?.tags, hidden: options?.hidden })
+    const docs = [...this.#scope.docs, { ...options }]
     const scope = { table, prefix: text, pipeline, groups: [...groups, pipeline], docs }
     const group = new RouteGroup<Joined<Prefix, Path>>(scope)
     define?.(group)
@@ -247,7 +247,7 @@ export class RouteGroup<Prefix extends string = ''> {
       middleware,
       requires,
       ignore,
-      docs: inherit(this.#scope.docs, docs),
+      docs: [...this.#scope.docs, docs],
       linked: undefined,
     })
     return this

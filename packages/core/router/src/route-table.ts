@@ -1,11 +1,15 @@
 import { suggestName } from '@tenon/errors/options'
+import type { TrailingSlash } from '@tenon/message'
 import type { Middleware, Pipeline, PipelineEntry, Placement } from '@tenon/pipeline'
+import type { Refuse } from './endpoint.ts'
 import { parsePattern, type Pattern } from './pattern.ts'
 import { describeRoute, mountedRoutes, type Route } from './route.ts'
 import { createTree, type Tree } from './tree.ts'
 
 /** All that was registered with one router and its groups. */
 export interface RouteTable {
+  readonly trailingSlash: TrailingSlash | undefined
+  readonly refuse: Refuse | undefined
   readonly tree: Tree
   readonly routes: Route[]
   readonly named: Map<string, Route>
@@ -27,8 +31,14 @@ export interface RouteTable {
 /** The table of each router, by which a parent tells it that it is mounted. */
 export const tables: WeakMap<object, RouteTable> = /* @__PURE__ */ new WeakMap()
 
-export const createTable = (global: Pipeline, slashMatters: boolean): RouteTable => ({
-  tree: createTree(slashMatters),
+export const createTable = (
+  global: Pipeline,
+  trailingSlash: TrailingSlash | undefined,
+  refuse: Refuse | undefined,
+): RouteTable => ({
+  trailingSlash,
+  refuse,
+  tree: createTree(trailingSlash === 'strict'),
   routes: [],
   named: new Map(),
   pipelines: [global],

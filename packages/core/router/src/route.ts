@@ -91,7 +91,8 @@ export interface Route {
   readonly middleware: readonly Middleware[]
   readonly requires: readonly Middleware[]
   readonly ignore: readonly string[]
-  readonly docs: RouteDocs
+  /** What its groups say of it in an API document, the outermost first, and then what it says itself. */
+  readonly docs: readonly RouteDocs[]
   /** Its middleware around its handler, once the router is linked. */
   linked: HandlerInterface | undefined
   /** Of a linked mount: the middleware that a request has passed when it goes in. */

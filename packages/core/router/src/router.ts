@@ -14,8 +14,8 @@ import {
   type PipelineEntry,
   type Placement,
 } from '@tenon/pipeline'
-import { describeOne, type RouteDescription } from './describe.ts'
-import { dispatcher, type DispatchSettings, refusal } from './dispatcher.ts'
+import { type LinkedRoute, linkedRoutesKey } from './describe.ts'
+import { dispatcher, refusal } from './dispatcher.ts'
 import { handoverKey } from './endpoint.ts'
 import { globalEntries, link, requiredAs, routeEntries } from './link.ts'
 import { joinPatterns } from './pattern.ts'
@@ -58,7 +58,6 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   /** Its name as a middleware. */
   readonly name: string = 'router'
   readonly #table: RouteTable
-  readonly #settings: DispatchSettings
   readonly #notFound: HandlerInterface
   readonly #passBack: HandlerInterface = {
     handle: (request) => (request.attribute(handoverKey)?.next ?? this.#notFound).handle(request),
@@ -74,11 +73,10 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
     const { trailingSlash, refuse } = options
     checkCallable('createRouter: "refuse"', refuse)
     const pipeline = createPipeline()
-    const table = createTable(pipeline, trailingSlash === 'strict')
-    super({ table, prefix: '', pipeline, groups: [] })
+    const table = createTable(pipeline, trailingSlash, refuse)
+    super({ table, prefix: '', pipeline, groups: [], docs: [] })
     this.#table = table
-    this.#settings = { table, trailingSlash, refuse }
-    this.#notFound = { handle: (request) => refusal(this.#settings, new NotFoundError(), request) }
+    this.#notFound = { handle: (request) => refusal(table, new NotFoundError(), request) }
     tables.set(this, table)
   }
 
@@ -93,10 +91,10 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
     const linked = this.#link()
     if (this.#entrance?.next !== next) {
       if (request.attribute(handoverKey)?.next === next) {
-        linked.mounted ??= chain(linked.guarded, dispatcher(this.#settings, this.#passBack))
+        linked.mounted ??= chain(linked.guarded, dispatcher(this.#table, this.#passBack))
         return linked.mounted.handle(request)
       }
-      const handler = chain(linked.guarded, dispatcher(this.#settings, next))
+      const handler = chain(linked.guarded, dispatcher(this.#table, next))
       this.#entrance = { next, handler }
     }
     return this.#entrance.handler.handle(request)
@@ -125,7 +123,7 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
 
   /** The route or mount that a method and a percent-encoded path lead to. Nothing is run. */
   find(method: string, path: string): MatchedRoute | undefined {
-    const search = new Search(method.toUpperCase(), path, this.#settings.trailingSlash === 'strict')
+    const search = new Search(method.toUpperCase(), path, this.#table.trailingSlash === 'strict')
     const leaf = search.isWellFormed ? search.find(this.#table.tree) : undefined
     return leaf && search.matchOf(leaf)
   }
@@ -151,12 +149,13 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
     })
   }
 
-  /** Every route as an API document needs it, those of mounted routers included. */
-  describeRoutes(): RouteDescription[] {
+  /** @internal */
+  [linkedRoutesKey](): LinkedRoute[] {
     const { global } = this.#link()
-    return this.#table.routes.flatMap((route) =>
-      describeOne(route, [...global, ...routeEntries(this.#table, route)]),
-    )
+    return this.#table.routes.map((route) => [
+      route,
+      [...global, ...routeEntries(this.#table, route)],
+    ])
   }
 
   #link(): Linked {

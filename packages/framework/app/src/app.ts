@@ -2,6 +2,7 @@ import {
   type ErrorClass,
   type ErrorHandler,
   errorHandler,
+  errorHandlerRules,
   type ErrorResponder,
 } from '@tenon/error-handler'
 import { type HttpError, NotFoundError } from '@tenon/errors'
@@ -141,10 +142,7 @@ export class App extends Router {
  */
 export function createApp(options: AppOptions = {}): App {
   checkOptions('createApp', options, {
-    logger: { methods: ['error'] },
-    isDevelopment: 'boolean',
-    trustForeignErrors: 'boolean',
-    errorFormat: ['function', { methods: ['format'] }],
+    ...errorHandlerRules,
     bodyLimit: { min: 0 },
     trailingSlash: { oneOf: ['ignore', 'strict', 'redirect'] },
   })

@@ -3,7 +3,7 @@ import { resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import type { Router } from '@tenon/router'
 
-interface Listable extends Pick<Router, 'routes' | 'describeRoutes'> {
+interface Listable extends Pick<Router, 'routes'> {
   stop?(): unknown
 }
 

@@ -1,4 +1,4 @@
-import type { RouteDescription } from '@tenon/router'
+import { describeRoutes, type RouteInfo } from '@tenon/router'
 import { Components } from './components.ts'
 import { parametersOf, requestBodyOf } from './inputs.ts'
 import { claimName } from './names.ts'
@@ -11,7 +11,7 @@ import { isUnlisted } from './unlisted.ts'
 /** An app, a kernel or a router. */
 export interface DescribedApp {
   /** Its routes. */
-  describeRoutes(): RouteDescription[]
+  routes(): RouteInfo[]
 }
 
 /** An OpenAPI 3.1 document, as plain JSON data. */
@@ -68,9 +68,9 @@ function operationOf(place: Place, components: Components, security: SecuritySch
 export function openApiDocument(app: DescribedApp, options: OpenApiOptions): OpenApiDocument {
   checkDocumentOptions('openApiDocument', app, options)
   const { title, version, description, info, servers, tags, include = () => true } = options
-  const routes = app
-    .describeRoutes()
-    .filter((route) => !route.hidden && !isUnlisted(route.handler) && include(route))
+  const routes = describeRoutes(app).filter(
+    (route) => !route.hidden && !isUnlisted(route.handler) && include(route),
+  )
   const components = new Components()
   const security = new SecuritySchemes()
   const ids = new Set<string>()

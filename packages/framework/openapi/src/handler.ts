@@ -2,6 +2,7 @@ import type { HandlerInterface } from '@tenon/handler-interface'
 import { json } from '@tenon/message'
 import { mountKey } from '@tenon/message/middleware'
 import type { RequestInterface } from '@tenon/message-interface'
+import { describeRoutes } from '@tenon/router'
 import { type DescribedApp, type OpenApiDocument, openApiDocument } from './document.ts'
 import { checkDocumentOptions, type OpenApiOptions } from './options.ts'
 import { unlisted } from './unlisted.ts'
@@ -35,10 +36,10 @@ export function openApi(app: DescribedApp, options: OpenApiOptions): OpenApiHand
     openApiDocument: () => openApiDocument(app, options),
     prepare() {
       made = undefined
-      current(app.describeRoutes().length)
+      current(describeRoutes(app).length)
     },
     handle(request) {
-      const routes = app.describeRoutes()
+      const routes = describeRoutes(app)
       const document = current(routes.length)
       const own = routes.find((route) => route.handler === handler)
       const base =

@@ -20,7 +20,7 @@ export interface OpenApiOptions {
 }
 
 export function checkDocumentOptions(owner: string, app: unknown, options: OpenApiOptions): void {
-  if (typeof Reflect.get(Object(app), 'describeRoutes') !== 'function') {
+  if (typeof Reflect.get(Object(app), 'routes') !== 'function') {
     throw new TypeError(
       `${owner}: the first argument is no app or router; give the one that has the routes`,
     )

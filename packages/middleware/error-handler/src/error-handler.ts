@@ -1,6 +1,6 @@
 import { watchRequest } from '#development'
 import { describeError, HttpError, isDisconnect } from '@tenon/errors'
-import { checkOptions } from '@tenon/errors/options'
+import { checkOptions, type OptionRule } from '@tenon/errors/options'
 import type { LoggerInterface } from '@tenon/logger-interface'
 import { failureResponse } from '@tenon/message/adapter'
 import {
@@ -40,6 +40,14 @@ export interface ErrorHandlerOptions {
    * `{ error, data }` and a page for browsers.
    */
   readonly errorFormat?: ErrorFormat | ErrorFormatter | undefined
+}
+
+/** The rules for `checkOptions` of {@link ErrorHandlerOptions}, for a framework that takes them among its own. */
+export const errorHandlerRules: { readonly [Name in keyof ErrorHandlerOptions]-?: OptionRule } = {
+  logger: { methods: ['error'] },
+  isDevelopment: 'boolean',
+  trustForeignErrors: 'boolean',
+  errorFormat: ['function', { methods: ['format'] }],
 }
 
 /** A middleware that turns whatever is thrown further in into a response. */
@@ -85,12 +93,7 @@ function uncached(response: ResponseInterface): ResponseInterface {
  * ```
  */
 export function errorHandler(options: ErrorHandlerOptions = {}): ErrorHandler {
-  checkOptions('errorHandler', options, {
-    logger: { methods: ['error'] },
-    isDevelopment: 'boolean',
-    trustForeignErrors: 'boolean',
-    errorFormat: ['function', { methods: ['format'] }],
-  })
+  checkOptions('errorHandler', options, errorHandlerRules)
   const { logger, isDevelopment = false, trustForeignErrors, errorFormat: given } = options
   if (typeof given === 'function' && given.name === 'problemDetails') {
     throw new TypeError('"errorFormat" takes what problemDetails gives; call it: problemDetails()')

@@ -23,14 +23,21 @@ export const pageHeaders = {
     "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'self'",
 }
 
-export function page(title: string, content: HtmlFragment, moreStyle?: HtmlFragment): HtmlFragment {
+/** `kind` is the line above the heading. */
+export function page(
+  title: string,
+  kind: string | number,
+  heading: string,
+  content: HtmlFragment | false,
+  moreStyle?: HtmlFragment,
+): HtmlFragment {
   return html`<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>${title}</title>
 <style>${rawHtml(style)}${moreStyle}</style>
-<main>${content}</main>
+<main><p class="kind">${kind}</p><h1>${heading}</h1>${content}</main>
 </html>
 `
 }

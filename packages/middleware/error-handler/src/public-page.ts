@@ -1,5 +1,5 @@
 import type { PublicError } from '@tenon/errors'
-import { html, type HtmlFragment } from '@tenon/message'
+import type { HtmlFragment } from '@tenon/message'
 import { definitions, page } from './page.ts'
 
 function dataRows(data: unknown): [string, string][] {
@@ -12,8 +12,5 @@ function dataRows(data: unknown): [string, string][] {
 
 export function publicPage({ status, message, data }: PublicError): HtmlFragment {
   const details = data !== undefined && definitions(dataRows(data))
-  return page(
-    `${status} ${message}`,
-    html`<p class="kind">${status}</p><h1>${message}</h1>${details}`,
-  )
+  return page(`${status} ${message}`, status, message, details)
 }

@@ -4,13 +4,14 @@ import {
   openApiDocument,
   type OpenApiHandler,
 } from '@tenon/openapi'
+import { describeRoutes } from '@tenon/router'
 import { defineCommand } from '../command.ts'
 import { readApp } from '../read-app.ts'
 import { print } from '../terminal.ts'
 
 /** The document that the app serves, so that its options are written once. */
 function documentOf(app: DescribedApp, route: string | undefined): OpenApiDocument {
-  const served = app.describeRoutes().filter(({ handler }) => 'openApiDocument' in handler)
+  const served = describeRoutes(app).filter(({ handler }) => 'openApiDocument' in handler)
   const chosen = served.filter(({ pattern }) => pattern === (route ?? pattern))
   const handlers = new Set(chosen.map(({ handler }) => handler as OpenApiHandler))
   if (handlers.size === 1) return [...handlers][0]!.openApiDocument()

@@ -61,9 +61,9 @@ export function developmentPage(
   const trail = request.attribute(trailKey)
   return page(
     `${error.name}: ${error.message}`,
-    html`<p class="kind">${status} · ${error.name}</p>
-<h1>${error.message}</h1>
-${stackView(error.stack, sources)}
+    `${status} · ${error.name}`,
+    error.message,
+    html`${stackView(error.stack, sources)}
 ${causes.map((cause) => html`<h2>Caused by ${cause.name}: ${cause.message}</h2>${stackView(cause.stack, sources)}`)}
 ${trail && routeView(trail)}
 ${trail && logView(trail)}

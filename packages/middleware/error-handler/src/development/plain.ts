@@ -17,9 +17,9 @@ export function developmentPage(
 ): HtmlFragment {
   return page(
     `${error.name}: ${error.message}`,
-    html`<p class="kind">${status} · ${error.name}</p>
-<h1>${error.message}</h1>
-${stack(error.stack)}
+    `${status} · ${error.name}`,
+    error.message,
+    html`${stack(error.stack)}
 ${causes.map((cause) => html`<h2>Caused by ${cause.name}: ${cause.message}</h2>${stack(cause.stack)}`)}
 <h2>${request.method} ${shownUrl(request.url)}</h2>
 ${headerList(request)}`,
