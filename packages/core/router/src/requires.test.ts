@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest'
-import { createRouter } from './index.ts'
+import { createRouter, describeRoutes } from './index.ts'
 import { trace, traceOf } from './test-support/ask.ts'
 
 const auth = { ...trace('auth'), apiDescription: { responses: { 401: {} } } }
@@ -27,7 +27,7 @@ describe('what a mounted route requires runs once', () => {
     const router = make()
     expect(await traceOf(router, '/a/b/notes')).toBe('auth limit')
     expect(router.routes()[0].middleware).toEqual(['auth', 'limit'])
-    expect(router.describeRoutes()[0].middlewareDescriptions).toEqual([auth.apiDescription])
+    expect(describeRoutes(router)[0].middlewareDescriptions).toEqual([auth.apiDescription])
   })
 
   test('in each place where one router is mounted, and by itself', async () => {
