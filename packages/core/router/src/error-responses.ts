@@ -5,12 +5,21 @@ import { attributeKey } from '@tenon/message'
 import { handleOrRecover } from '@tenon/message/framework'
 import { andThen } from '@tenon/message/middleware'
 import type { Awaitable, ResponseInterface } from '@tenon/message-interface'
+import type { MiddlewareFunction } from '@tenon/middleware-interface'
 import { chain, type PipelineEntry } from '@tenon/pipeline'
 import { handoverKey } from './endpoint.ts'
 
 type Amend = (response: ResponseInterface) => Awaitable<ResponseInterface>
 
 const amendmentsKey = /* @__PURE__ */ attributeKey<Amend[]>('amendments')
+
+/** A step of the router's own, or one that stands in for an entry and keeps its name and priority. */
+export const step = (process: MiddlewareFunction, entry?: PipelineEntry): PipelineEntry => ({
+  name: 'router',
+  priority: 0,
+  ...entry,
+  middleware: { process, prepare: () => entry?.middleware.prepare?.() },
+})
 
 /** Whether the error handlers go between an entry and the next one, as priorities would have it. */
 function goBetween(
@@ -38,20 +47,14 @@ export function withParentErrorHandlers(entries: readonly PipelineEntry[]): Pipe
     const inner = entries[index + 1]
     if (entry.priority <= Math.max(inner?.priority ?? 0, 0)) return [entry]
     let last: { handlers: unknown; next: unknown; linked: HandlerInterface } | undefined
-    const standIn: PipelineEntry = {
-      name: 'error handlers',
-      priority: 0,
-      middleware: {
-        process(request, next) {
-          const handlers = request.attribute(handoverKey)?.catchers ?? []
-          if (!goBetween(handlers, entry, inner)) return next.handle(request)
-          if (last?.handlers !== handlers || last.next !== next) {
-            last = { handlers, next, linked: chain(handlers, next) }
-          }
-          return last.linked.handle(request)
-        },
-      },
-    }
+    const standIn = step((request, next) => {
+      const handlers = request.attribute(handoverKey)?.catchers ?? []
+      if (!goBetween(handlers, entry, inner)) return next.handle(request)
+      if (last?.handlers !== handlers || last.next !== next) {
+        last = { handlers, next, linked: chain(handlers, next) }
+      }
+      return last.linked.handle(request)
+    })
     return [entry, standIn]
   })
 }
@@ -64,40 +67,26 @@ export function amendsLate(entry: PipelineEntry, handlers: readonly PipelineEntr
 /** The entry, which now leaves word for {@link amending} when an error passes through it. */
 export function notingErrors(entry: PipelineEntry): PipelineEntry {
   const { middleware } = entry
-  return {
-    ...entry,
-    middleware: {
-      prepare: () => middleware.prepare?.(),
-      process(request, next) {
-        const amendments = request.attribute(amendmentsKey)
-        if (!amendments) return middleware.process(request, next)
-        const note = (thrown: unknown): never => {
-          amendments.push((response) => middleware.amendErrorResponse!(response, request))
-          throw thrown
-        }
-        return middleware.process(request, {
-          handle: (inner) => handleOrRecover(next, inner, note),
-        })
-      },
-    },
-  }
+  return step((request, next) => {
+    const amendments = request.attribute(amendmentsKey)
+    if (!amendments) return middleware.process(request, next)
+    const note = (thrown: unknown): never => {
+      amendments.push((response) => middleware.amendErrorResponse!(response, request))
+      throw thrown
+    }
+    return middleware.process(request, { handle: (inner) => handleOrRecover(next, inner, note) })
+  }, entry)
 }
 
 /** Stands outside the global middleware, so it need not know which of them answers errors. */
-export const amending: PipelineEntry = {
-  name: 'amending',
-  priority: 0,
-  middleware: {
-    process(request, next) {
-      // A router further out does it, and also covers the errors that leave this one.
-      if (request.attribute(amendmentsKey)) return next.handle(request)
-      const amendments: Amend[] = []
-      return andThen(next.handle(request.withAttribute(amendmentsKey, amendments)), (response) =>
-        amendments.reduce<Awaitable<ResponseInterface>>(
-          (amended, amend) => andThen(amended, amend),
-          response,
-        ),
-      )
-    },
-  },
-}
+export const amending: PipelineEntry = /* @__PURE__ */ step((request, next) => {
+  // A router further out does it, and also covers the errors that leave this one.
+  if (request.attribute(amendmentsKey)) return next.handle(request)
+  const amendments: Amend[] = []
+  return andThen(next.handle(request.withAttribute(amendmentsKey, amendments)), (response) =>
+    amendments.reduce<Awaitable<ResponseInterface>>(
+      (amended, amend) => andThen(amended, amend),
+      response,
+    ),
+  )
+})

@@ -14,6 +14,7 @@ import {
   amending,
   amendsLate,
   notingErrors,
+  step,
   withErrorHandlers,
   withParentErrorHandlers,
 } from './error-responses.ts'
@@ -64,16 +65,14 @@ const hasRun = (given: unknown, handover: Handover | undefined): boolean =>
   !!handover && (handover.route.running!.includes(given) || hasRun(given, handover.outer))
 
 /** Asks at each request, because one router may be mounted in places with different middleware. */
-const unlessRun = ({ middleware, ...entry }: PipelineEntry, given: unknown): PipelineEntry => ({
-  ...entry,
-  middleware: {
-    prepare: () => middleware.prepare?.(),
-    process: (request, next) =>
+const unlessRun = (entry: PipelineEntry, given: unknown): PipelineEntry =>
+  step(
+    (request, next) =>
       hasRun(given, request.attribute(handoverKey))
         ? next.handle(request)
-        : middleware.process(request, next),
-  },
-})
+        : entry.middleware.process(request, next),
+    entry,
+  )
 
 function ownPipeline(table: RouteTable, route: Route): Pipeline[] {
   const middleware = [...route.middleware, ...lacking(table, route)]

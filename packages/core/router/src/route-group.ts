@@ -42,7 +42,7 @@ export interface Scope {
 function checkMethods(given: string | readonly string[]): string[] {
   const methods = [given].flat()
   if (
-    methods.length === 0 ||
+    !methods.length ||
     !methods.every((each) => typeof each === 'string' && /^[\w*-]+$/.test(each))
   ) {
     throw new TypeError(

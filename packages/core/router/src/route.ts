@@ -109,9 +109,9 @@ export function mountedRoutes(
   { isMount, handler, pattern }: Route,
   running?: readonly unknown[],
 ): RouteInfo[] | undefined {
-  const { routes } = handler as { routes?: (running?: readonly unknown[]) => RouteInfo[] }
-  if (!isMount || typeof routes !== 'function') return undefined
-  return routes
-    .call(handler, running)
+  const listable = handler as { routes?: (running?: readonly unknown[]) => RouteInfo[] }
+  if (!isMount || typeof listable.routes !== 'function') return undefined
+  return listable
+    .routes(running)
     .map((info) => ({ ...info, pattern: joinPatterns(pattern.text, info.pattern) }))
 }

@@ -132,10 +132,9 @@ export class Router extends RouteGroup implements HandlerInterface, MiddlewareIn
   routes(): RouteInfo[]
   // A parent passes the middleware that it runs for this mount.
   routes(running: readonly unknown[] = []): RouteInfo[] {
-    const { global } = this.#link()
-    return this.#table.routes.flatMap((route) => {
+    return this[linkedRoutesKey]().flatMap(([route, entries]) => {
       const { methods, pattern, name, isMount } = route
-      const outer = [...global, ...routeEntries(this.#table, route)]
+      const outer = entries
         .filter((entry) => !running.includes(requiredAs(this.#table, route, entry)))
         .map((entry) => entry.name)
       const own = {

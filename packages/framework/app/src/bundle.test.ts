@@ -15,8 +15,8 @@ const { outputFiles } = await build({
   write: false,
 })
 
-test('a minimal Worker does not grow', () => {
-  expect(outputFiles[0].contents.length).toBeLessThan(83_000)
+test('a minimal Worker stays under 75 kB', () => {
+  expect(outputFiles[0].contents.length).toBeLessThan(75_000)
 })
 
 test('it leaves out the errors that it does not throw', () => {
