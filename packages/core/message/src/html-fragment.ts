@@ -61,8 +61,8 @@ export function isHtmlFragment(value: unknown): value is HtmlFragment {
 
 function render(value: unknown, promises: PromiseLike<unknown>[]): string {
   if (value === null || value === undefined || value === false) return ''
-  if (isHtmlFragment(value)) return value.toString()
   if (typeof value === 'object') {
+    if (markupKey in value) return (value as object as HtmlFragment).toString()
     if (Symbol.iterator in value) {
       return Array.from(value as Iterable<unknown>, (item) => render(item, promises)).join('')
     }

@@ -13,3 +13,7 @@ export const runtime = globalThis as {
 /** Whether the code runs on this runtime, by the name that it gives itself. */
 export const runsOn = (name: 'Bun' | 'Cloudflare' | 'Deno'): boolean | undefined =>
   runtime.navigator?.userAgent?.startsWith(name)
+
+/** One of Node's modules, where the runtime has it. No bundler takes this for an import. */
+export const nodeModule = (name: string): NodeModule | undefined =>
+  runtime.process?.getBuiltinModule?.(name)

@@ -1,4 +1,5 @@
-import type { Awaitable, BodySource } from '@tenon/message-interface'
+import type { Awaitable, Body, BodySource } from '@tenon/message-interface'
+import { isBodySource } from './body.ts'
 import { encodeText, isBytes } from './bytes.ts'
 
 /** What can be streamed: a web stream, a Node stream, a generator, or any other iterable. */
@@ -99,10 +100,9 @@ class StreamedBody implements BodySource, AsyncIterator<Uint8Array> {
  * and cancelling the body cancels, destroys or returns the input. `size` is its exact length in bytes.
  */
 export function toBodySource(input: StreamInput, size?: number): BodySource {
+  // An object, and not bytes, which would be iterated as numbers.
   const readable =
-    typeof input === 'object' &&
-    input !== null &&
-    !ArrayBuffer.isView(input) &&
+    isBodySource(input as Body) &&
     ('getReader' in input || Symbol.asyncIterator in input || Symbol.iterator in input)
   if (!readable) {
     throw new TypeError(

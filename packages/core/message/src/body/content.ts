@@ -4,8 +4,9 @@ import { type ParameterizedValue, parseParameterized } from '@tenon/semantics'
 import { parseMultipart } from '../form/parse-multipart.ts'
 import { parseUrlencoded } from '../form/parse-urlencoded.ts'
 import { quote } from '../quote.ts'
-import type { BodyBuffer } from './body-buffer.ts'
-import { type Bytes, joinBytes } from './bytes.ts'
+import { BodyBuffer } from './body-buffer.ts'
+import { toBodySource } from './body-source.ts'
+import type { Bytes } from './bytes.ts'
 import { type Coding, codingOf, compressedLimit, decoded } from './coding.ts'
 import { decodeText } from './decode-text.ts'
 import { parseJson } from './parse-json.ts'
@@ -57,9 +58,7 @@ export async function readCompressed(
   limit: number,
 ): Promise<Bytes> {
   const sent = await buffer.read(limit, compressedLimit(limit))
-  const chunks: Uint8Array[] = []
-  for await (const chunk of decoded([sent], coding, limit)) chunks.push(chunk)
-  return joinBytes(chunks)
+  return new BodyBuffer(toBodySource(decoded([sent], coding, limit))).read(limit)
 }
 
 /** Makes a value of a whole body. `fallback` is the charset of one that names none. */

@@ -1,5 +1,5 @@
 import { badRequest } from '../bad-request.ts'
-import { runsOn, runtime } from '../runtime.ts'
+import { nodeModule, runsOn, runtime } from '../runtime.ts'
 import type { Bytes } from './bytes.ts'
 
 export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>
@@ -53,14 +53,12 @@ async function* throughWebStream(chunks: Chunks, format: string): Chunks {
 
 function expand(chunks: Chunks, format: keyof typeof makers): Chunks {
   // zlib is faster, and Node 20's only Brotli. Deno's takes Brotli that is cut short for whole.
-  const { process, Deno } = runtime
-  const zlib = !(Deno && format === 'brotli') && process?.getBuiltinModule?.('node:zlib')
+  const zlib = !(runtime.Deno && format === 'brotli') && nodeModule('node:zlib')
   if (!zlib) return throughWebStream(chunks, format)
-  const { pipeline } = process!.getBuiltinModule!('node:stream')!
   // In workerd, zlib does not wait for its reader either.
   const input = runsOn('Cloudflare') ? inSips(chunks, format) : chunks
   // A failure also reaches whoever reads the last stream.
-  return pipeline!(input, zlib[makers[format]]!(), () => {})
+  return nodeModule('node:stream')!['pipeline']!(input, zlib[makers[format]]!(), () => {})
 }
 
 /** Undoes one content coding, no faster than it is read. Damaged data is a 400, and no data is none. */

@@ -33,7 +33,7 @@ export function checkValue(name: string, value: unknown): string {
 
 function faultOf(value: unknown): string {
   if (typeof value !== 'string')
-    return `must be a string; got ${value === null ? 'null' : typeof value}`
+    return `must be a string; got ${value === null ? value : typeof value}`
   const fault = /[\r\n]/.test(value) ? 'a line break' : 'a control character or one above U+00FF'
   return `holds ${fault}; use encodeURIComponent()`
 }

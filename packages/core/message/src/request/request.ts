@@ -53,7 +53,7 @@ interface Attribute {
 
 export function checkMethod(method: string): string {
   if (isToken(method)) return method.toUpperCase()
-  throw new TypeError(`${quote(method)} is not an HTTP method; use one such as "GET"`)
+  throw new TypeError(`${quote(method)} is not an HTTP method, such as GET`)
 }
 
 export class TenonRequest implements RequestInterface {

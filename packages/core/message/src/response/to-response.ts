@@ -68,14 +68,13 @@ export function toResponse(
 ): ResponseInterface {
   if (isResponse(value)) return value
   if (isNativeResponse(value)) return fromNativeResponse(value)
-  const response = isRespondable(value)
-    ? expectResponse(value.toResponse(), source)
-    : fromData(value, source)
+  const respondable = value as Partial<Respondable> | null | undefined
+  const response =
+    typeof respondable?.toResponse === 'function'
+      ? expectResponse(respondable.toResponse(), source)
+      : fromData(value, source)
   return status !== 200 && response.status === 200 ? response.withStatus(status) : response
 }
-
-const isRespondable = (value: unknown): value is Respondable =>
-  typeof (value as Partial<Respondable> | null | undefined)?.toResponse === 'function'
 
 /**
  * What a middleware returned, as a response. Stricter than {@link toResponse}: it converts a native
