@@ -14,11 +14,11 @@ type Amend = (response: ResponseInterface) => Awaitable<ResponseInterface>
 const amendmentsKey = /* @__PURE__ */ attributeKey<Amend[]>('amendments')
 
 /** A step of the router's own, or one that stands in for an entry and keeps its name and priority. */
-export const step = (process: MiddlewareFunction, entry?: PipelineEntry): PipelineEntry => ({
+export const step = (run: MiddlewareFunction, entry?: PipelineEntry): PipelineEntry => ({
   name: 'router',
   priority: 0,
   ...entry,
-  middleware: { process, prepare: () => entry?.middleware.prepare?.() },
+  middleware: { process: run, prepare: () => entry?.middleware.prepare?.() },
 })
 
 /** Whether the error handlers go between an entry and the next one, as priorities would have it. */
