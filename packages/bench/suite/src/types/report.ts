@@ -1,6 +1,7 @@
 import { execFile } from 'node:child_process'
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
+import { median } from '../speed/method.ts'
 import { here } from '../speed/processes.ts'
 import { honoProject, type Project, tenonProject } from './projects.ts'
 
@@ -13,6 +14,7 @@ const compilerOptions = {
 }
 const printCpu = `process.on('exit', () => { const { user, system } = process.cpuUsage(); console.error((user + system) / 1e6) })`
 const giveUpSeconds = 75
+const rounds = 7
 
 /** The CPU seconds that `tsc` takes, or why it gave no clean result. */
 function compile(project: Project, timeout = 0): Promise<number | string> {
@@ -45,11 +47,23 @@ async function seconds(project: Project): Promise<number> {
   return result
 }
 
+/** Each compiler has the machine to itself, and the two take turns to go first. */
+async function pairedRound(index: number): Promise<{ own: number; hono: number }> {
+  const early = index % 2 === 0 ? undefined : await seconds(honoProject(300))
+  const own = await seconds(tenonProject(300))
+  return { own, hono: early ?? (await seconds(honoProject(300))) }
+}
+
 export async function reportTypes(): Promise<void> {
   console.log('\nCPU time of tsc, for endpoints with a handler and a client call each:')
-  const [own, hono] = await Promise.all([seconds(tenonProject(300)), seconds(honoProject(300))])
+  const pairs = []
+  for (let index = 0; index < rounds; index++) pairs.push(await pairedRound(index))
+  const own = median(pairs.map((pair) => pair.own))
+  const hono = median(pairs.map((pair) => pair.hono))
+  const ratios = pairs.map((pair) => pair.hono / pair.own)
   console.log(
-    `300: Tenon ${own.toFixed(1)} s, Hono ${hono.toFixed(1)} s; ${(hono / own).toFixed(2)} times as fast (bar: 2)`,
+    `300: Tenon ${own.toFixed(1)} s, Hono ${hono.toFixed(1)} s; ${median(ratios).toFixed(2)} times as fast (bar: 2)`,
+    `\n     by round: ${ratios.map((ratio) => ratio.toFixed(2)).join(', ')}`,
   )
   const [large, honoLarge] = await Promise.all([
     seconds(tenonProject(3000)),

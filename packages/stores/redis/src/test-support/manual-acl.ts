@@ -1,6 +1,9 @@
 import { readFileSync } from 'node:fs'
 
-const manual = readFileSync(new URL('../../../../../docs/caching-and-storage/redis.md', import.meta.url), 'utf8')
+const manual = readFileSync(
+  new URL('../../../../../docs/caching-and-storage/redis.md', import.meta.url),
+  'utf8',
+)
 
 /** The rules that the manual gives every user. */
 export const basicRules = /ACL SETUSER tenon on >PASSWORD([^`]+)/
