@@ -26,9 +26,11 @@ export interface OpenApiDocument {
   tags?: Record<'name' | 'description', string>[]
   /** The operations, by path and by method in lower case. */
   paths: Record<string, Record<string, Record<string, unknown>>>
-  /** The `schemas` and the `securitySchemes`, by name. Without a scheme, that member is left out. */
+  /** What the operations refer to. */
   components: {
+    /** The schemas, by name. */
     schemas: Record<string, Record<string, unknown>>
+    /** The ways to authenticate, by name. It is left out if there are none. */
     securitySchemes?: Record<string, Record<string, unknown>>
   }
 }

@@ -8,6 +8,7 @@ export default {
     // Tasks start these, and oxlint loads its type-aware half.
     '.': { ignoreDependencies: ['oxlint', 'oxlint-tsgolint', 'turbo'] },
     'packages/tooling/devkit': {
+      ignoreBinaries: ['redis-server'],
       entry: [
         'src/*/check-*.js',
         'src/{install/apply-changesets,new-package/new-package,released/record-release,sync/sync,testing/run-tests,tarballs/pack-some}.js',
