@@ -88,7 +88,7 @@ const parts: Record<string, () => unknown> = {
   memory: reportMemory,
   'fan-out': () =>
     execFileSync(process.execPath, [here('dist/sockets/fan-out.js')], { stdio: 'inherit' }),
-  types: reportTypes,
+  types: () => reportTypes(method),
   echo: () => execFileSync(process.execPath, [here('dist/sockets/echo.js')], { stdio: 'inherit' }),
 }
 const steps = (positionals.length > 0 ? positionals : ['speed']).map(

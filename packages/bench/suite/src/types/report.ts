@@ -1,7 +1,7 @@
 import { execFile } from 'node:child_process'
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
-import { median } from '../speed/method.ts'
+import { median, type Method } from '../speed/method.ts'
 import { here } from '../speed/processes.ts'
 import { honoProject, type Project, tenonProject } from './projects.ts'
 
@@ -14,7 +14,6 @@ const compilerOptions = {
 }
 const printCpu = `process.on('exit', () => { const { user, system } = process.cpuUsage(); console.error((user + system) / 1e6) })`
 const giveUpSeconds = 75
-const rounds = 7
 
 /** The CPU seconds that `tsc` takes, or why it gave no clean result. */
 function compile(project: Project, timeout = 0): Promise<number | string> {
@@ -54,7 +53,7 @@ async function pairedRound(index: number): Promise<{ own: number; hono: number }
   return { own, hono: early ?? (await seconds(honoProject(300))) }
 }
 
-export async function reportTypes(): Promise<void> {
+export async function reportTypes({ rounds }: Method): Promise<void> {
   console.log('\nCPU time of tsc, for endpoints with a handler and a client call each:')
   const pairs = []
   for (let index = 0; index < rounds; index++) pairs.push(await pairedRound(index))
