@@ -3,7 +3,11 @@ import { attempt } from '../attempt.ts'
 import { badRequest } from '../bad-request.ts'
 import { quote } from '../quote.ts'
 
-export const utf8 = /* @__PURE__ */ new TextDecoder('utf-8', { fatal: true, ignoreBOM: true })
+// Node's types have no global type of that name.
+export const utf8: InstanceType<typeof TextDecoder> = /* @__PURE__ */ new TextDecoder('utf-8', {
+  fatal: true,
+  ignoreBOM: true,
+})
 
 // What Java and .NET call these; the Encoding standard has no such labels.
 const aliases = new Map([
