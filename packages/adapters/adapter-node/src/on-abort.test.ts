@@ -51,7 +51,7 @@ test.each([
     'a wrapper that passes all else on',
     ({ context }, signal) =>
       new Proxy(context, {
-        get: (_, name) => (name === 'signal' ? signal : context[name].bind(context)),
+        get: (_, name) => (name === 'signal' ? signal : context[name]?.bind(context)),
       }),
   ],
 ])('a signal that is replaced through %s is the one that counts', async (_, replace) => {
